@@ -8,10 +8,17 @@ namespace gr::lora_dts {
 
 std::vector<uint16_t> encode(const std::vector<uint8_t>& payload, const frame_format& format)
 {
+    return encode(payload, format, {});
+}
+
+std::vector<uint16_t> encode(const std::vector<uint8_t>& payload, const frame_format& format,
+                             const std::vector<uint8_t>& filling)
+{
     check_range("payload length in bytes", static_cast<double>(payload.size()), 1,
                 max_payload_bytes);
     const size_t count = symbol_count(format, static_cast<int>(payload.size()));
     std::vector<uint8_t> nibbles = to_nibbles(payload, format);
+    nibbles.insert(nibbles.end(), filling.begin(), filling.end());
     nibbles.resize(nibbles.size() + max_sf);
 
     std::vector<uint16_t> symbols;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/frame_decoder.h"
 
-#include <gnuradio/lora_dts/receive.h>
+#include <gnuradio/lora_dts/decode.h>
 
 #include "dsp/check.h"
 #include "dsp/kernels.h"

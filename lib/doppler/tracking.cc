@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The tracking estimator. docs/receiver.md explains it; lib/track/ has its parts.
 
-#include <gnuradio/lora_dts/receive.h>
+#include <gnuradio/lora_dts/decode.h>
+#include <gnuradio/lora_dts/demodulate.h>
 
 #include "doppler/estimators.h"
-#include "sync/acquisition.h"
+#include "search/acquisition.h"
 #include "track/step_search.h"
 
 namespace gr::lora_dts {

@@ -4,7 +4,7 @@
 #include <gnuradio/lora_dts/frame.h>
 
 #include "dsp/kernels.h"
-#include "sync/sample_view.h"
+#include "dsp/sample_view.h"
 
 namespace gr::lora_dts {
 

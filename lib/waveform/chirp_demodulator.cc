@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/chirp_demodulator.h"
 
-#include <gnuradio/lora_dts/receive.h>
+#include <gnuradio/lora_dts/demodulate.h>
 
 #include "dsp/maths.h"
 

@@ -49,11 +49,12 @@ void bind_waveform(py::module_& core)
 {
     core.def(
         "encode",
-        [](const py::object& payload, const frame_format& format) {
-            return from_symbols(encode(to_payload(payload), format));
+        [](const py::object& payload, const frame_format& format, const py::object& filling) {
+            return from_symbols(encode(to_payload(payload), format, to_payload(filling)));
         },
-        "payload"_a, "format"_a,
-        "Data symbols for 1 to 255 bytes, as chips send them: a textbook value is one higher.");
+        "payload"_a, "format"_a, "filling"_a = py::bytes(),
+        "Data symbols for 1 to 255 bytes, as chips send them: a textbook value is one higher. The "
+        "low nibbles of `filling`, then zeros, pad the last block.");
 
     core.def(
         "insert_midambles",

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/tone_canceller.h"
+#include "frontend/tone_canceller.h"
 
 #include "dsp/maths.h"
 

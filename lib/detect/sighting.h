@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/search_space.h"
+#include "search/search_space.h"
 
 namespace gr::lora_dts {
 

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/front_end.h"
+#include "frontend/front_end.h"
 
 #include "dsp/maths.h"
 
 namespace gr::lora_dts {
 
-front_end::front_end(const detector_settings& settings)
-    : d_ratio(settings.sample_rate / (settings.bw_hz * settings.oversampling())),
-      d_shift{0, -settings.offset_hz / settings.sample_rate, 0},
+front_end::front_end(double input_rate, double output_rate, double offset_hz)
+    : d_ratio(input_rate / output_rate),
+      d_shift{0, -offset_hz / input_rate, 0},
       d_block(static_cast<size_t>(std::ceil(tone_canceller::block * d_ratio))),
       d_resampler(d_ratio)
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/lora_dts/detector.h>
 
+#include "detect/listener.h"
 #include "dsp/check.h"
-#include "sync/front_end.h"
-#include "sync/listener.h"
+#include "frontend/front_end.h"
 
 #include <deque>
 #include <set>
@@ -12,7 +12,8 @@ namespace gr::lora_dts {
 
 struct detector::impl {
     explicit impl(const detector_settings& settings)
-        : input(settings), both_polarities(!settings.invert_iq)
+        : input(settings.sample_rate, settings.bw_hz * settings.oversampling(), settings.offset_hz),
+          both_polarities(!settings.invert_iq)
     {
         for (const int sf : std::set<int>(settings.sfs.begin(), settings.sfs.end()))
             for (const bool inverted : {false, true})

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/downchirp_search.h"
+#include "search/downchirp_search.h"
 
 namespace gr::lora_dts {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/sample_queue.h"
+#include "dsp/sample_queue.h"
 
 #include <volk/volk_alloc.hh>
 

@@ -3,8 +3,8 @@
 
 #include <gnuradio/lora_dts/detector.h>
 
-#include "sync/acquisition.h"
-#include "sync/sighting.h"
+#include "detect/sighting.h"
+#include "search/acquisition.h"
 #include "track/frame_follower.h"
 
 namespace gr::lora_dts {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/sighting.h"
+#include "detect/sighting.h"
 
 #include "dsp/maths.h"
 #include "waveform/chirp_demodulator.h"

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lora_dts/detector.h>
-
 #include "dsp/kernels.h"
-#include "sync/blanker.h"
-#include "sync/resampler.h"
-#include "sync/sample_view.h"
-#include "sync/tone_canceller.h"
+#include "dsp/sample_view.h"
+#include "frontend/blanker.h"
+#include "frontend/resampler.h"
+#include "frontend/tone_canceller.h"
 
 namespace gr::lora_dts {
 
@@ -16,7 +14,8 @@ namespace gr::lora_dts {
 class front_end
 {
 public:
-    explicit front_end(const detector_settings& settings);
+    /// `offset_hz` is the channel's centre less the input's.
+    front_end(double input_rate, double output_rate, double offset_hz);
 
     /// Takes samples up to the end of the current block and returns how many that was.
     size_t fill(const cf32* samples, size_t count);

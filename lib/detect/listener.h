@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/header_reader.h"
-#include "sync/ridge_finder.h"
-#include "sync/sighting.h"
+#include "detect/header_reader.h"
+#include "detect/sighting.h"
+#include "search/ridge_finder.h"
 
 #include <list>
 

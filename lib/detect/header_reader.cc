@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/header_reader.h"
+#include "detect/header_reader.h"
 
 #include "track/step_search.h"
 

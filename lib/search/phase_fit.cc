@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/phase_fit.h"
+#include "search/phase_fit.h"
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"

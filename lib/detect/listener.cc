@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/listener.h"
+#include "detect/listener.h"
 
 #include "dsp/maths.h"
 

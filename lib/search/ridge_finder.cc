@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/ridge_finder.h"
+#include "search/ridge_finder.h"
 
 #include "dsp/maths.h"
 

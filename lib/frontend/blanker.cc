@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/blanker.h"
+#include "frontend/blanker.h"
 
 #include "dsp/maths.h"
 

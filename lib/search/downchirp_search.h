@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/ridge_fit.h"
+#include "search/ridge_fit.h"
 
 namespace gr::lora_dts {
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/fft.h"
-#include "sync/sample_view.h"
-#include "sync/search_space.h"
+#include "dsp/sample_view.h"
+#include "search/search_space.h"
 
 namespace gr::lora_dts {
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/acquisition.h"
+#include "search/acquisition.h"
 
 #include "dsp/maths.h"
-#include "sync/ridge_finder.h"
+#include "search/ridge_finder.h"
 
 #include <utility>
 

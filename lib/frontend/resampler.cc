@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/resampler.h"
+#include "frontend/resampler.h"
 
 #include "dsp/maths.h"
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sync/phase_fit.h"
-#include "sync/sample_view.h"
-#include "sync/search_space.h"
+#include "dsp/sample_view.h"
+#include "search/phase_fit.h"
+#include "search/search_space.h"
 
 namespace gr::lora_dts {
 

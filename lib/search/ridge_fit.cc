@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/ridge_fit.h"
+#include "search/ridge_fit.h"
 
 #include "dsp/maths.h"
 

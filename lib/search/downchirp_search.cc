@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sync/downchirp_search.h"
+#include "search/downchirp_search.h"
 
 #include "dsp/fft.h"
 #include "dsp/maths.h"

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/lora_dts/frame.h>
+
+namespace gr::lora_dts {
+
+/// The most likely payload, or one of up to 15 runners-up if the CRC picks it out.
+LORA_DTS_API frame decode(const soft_frame& input);
+
+/// Decodes symbols that were decided elsewhere: chip values, with no midambles. Reduced-rate ones
+/// may be a bin off. `payload_bytes` is for frames with no header. Throws if there are too few
+/// symbols or no valid header.
+LORA_DTS_API frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format,
+                                  int payload_bytes = 0);
+
+} // namespace gr::lora_dts
