@@ -40,6 +40,13 @@ struct burst<soft_frame> {
     static constexpr const char* sender = "Demodulator";
 };
 
+template <>
+struct burst<frame> {
+    using item = uint8_t;
+    static constexpr auto items = &frame::payload;
+    static constexpr const char* sender = "Receiver";
+};
+
 /// The rest of a frame, which rides in a tag.
 template <typename Frame>
 struct frame_state {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace gr::lora_dts {
 namespace {
@@ -16,16 +17,18 @@ constexpr float max_option_cost = 14;
 // The search takes values of ranks a, b, c, d while their product is within this budget. Longer
 // codes have many more sets of four, so each set needs less depth.
 constexpr int rank_budget[] = {0, 32, 24, 16, 12};
+// Some basis holds a block's cheapest symbols, and they cost at most this share of the whole.
+constexpr float basis_share[] = {0, 0.8F, 0.8F, 0.65F, 0.65F};
 
-/// The sum of exp(x - top), with exp(y) taken as (1 + y/32)^32.
+/// The sum of exp(x - top), with exp(y) taken as (1 + y/256)^256.
 LORA_DTS_VECTORISED float sum_exp(const float* x, int n, float top)
 {
     float sum = 0;
 #pragma omp simd reduction(+ : sum)
     for (int i = 0; i < n; i++) {
-        float y = 1 + (x[i] - top) / 32;
-        y = y > 0.25F ? y : 0; // keeps the powers clear of denormals
-        y *= y, y *= y, y *= y, y *= y;
+        float y = 1 + (x[i] - top) / 256;
+        y = y > 0.8F ? y : 0; // keeps the powers clear of denormals
+        y *= y, y *= y, y *= y, y *= y, y *= y, y *= y, y *= y;
         sum += y * y;
     }
     return sum;
@@ -58,7 +61,8 @@ void for_each_above(const std::vector<float>& x, float floor, F found)
 /// Four positions whose words fix a block, and how to get the rest from them.
 struct block_decoder::basis {
     std::array<int, 4> positions;
-    std::array<unsigned, 8> masks; ///< for each position, which of the four words make its word
+    std::array<values, 4>
+        masks; ///< for each of them, all ones at the positions that its word is in
     std::vector<int> others;
 };
 
@@ -86,8 +90,9 @@ const std::vector<block_decoder::basis>& block_decoder::bases(int cr)
                     const unsigned sum = block_code::combine(rows, mask);
                     independent = independent && sum != 0;
                     for (int position = 0; position < code.symbols(); position++)
-                        if (sum == code.mask(position))
-                            next.masks[position] = mask;
+                        for (int i = 0; i < 4; i++)
+                            if (sum == code.mask(position) && (mask >> i & 1))
+                                next.masks[i][position] = 0xFFFF;
                 }
                 if (independent)
                     by_rate[rate].push_back(next);
@@ -100,7 +105,7 @@ const std::vector<block_decoder::basis>& block_decoder::bases(int cr)
 
 double confidence(const block_list& list)
 {
-    double sum = 0;
+    double sum = list.unlisted;
     for (const block_candidate& candidate : list)
         sum += std::exp(list[0].cost - candidate.cost);
     return 1 / sum;
@@ -125,45 +130,73 @@ void block_decoder::set_symbol(const block_code& code, int position, const float
     }
     s.best = static_cast<int>(index_of_largest(s.likelihoods.data(), s.likelihoods.size()));
     s.top = s.likelihoods[s.best];
+    s.mass = sum_exp(s.likelihoods.data(), static_cast<int>(s.likelihoods.size()), s.top);
 }
 
-float block_decoder::certainty(int position) const
+/// Of all ways to change enough of the first block's symbols, one in 2^(parity bits) is a block.
+double block_decoder::unlisted() const
 {
-    const symbol& s = d_symbols[position];
-    return 1 / sum_exp(s.likelihoods.data(), static_cast<int>(s.likelihoods.size()), s.top);
+    constexpr int least_changed[] = {0, 2, 2, 3, 4}; // the codes' distances
+    std::array<double, 9> by_changed{1};
+    for (int position = 0; position < d_code.symbols(); position++) {
+        const symbol& s = d_symbols[position];
+        const float cost =
+            s.top - s.likelihoods[d_code.symbol(d_list[0].words, position) / d_code.step()];
+        constexpr float hopeless = 40; // it keeps the product finite
+        const double others = std::max(s.mass * std::exp(std::min(cost, hopeless)) - 1.0, 0.0);
+        for (int changed = position + 1; changed > 0; changed--)
+            by_changed[changed] += by_changed[changed - 1] * others;
+    }
+    double all = std::ldexp(
+        std::accumulate(by_changed.begin() + least_changed[d_code.cr], by_changed.end(), 0.0),
+        -d_code.rows * d_code.cr);
+    for (size_t rank = 1; rank < d_list.size(); rank++)
+        all -= std::exp(d_list[0].cost - d_list[rank].cost);
+    return std::max(all, 0.0);
+}
+
+block_decoder::values block_decoder::everywhere(int value, int position) const
+{
+    const unsigned word = d_code.to_word(value * d_code.step(), position);
+    values sent{};
+    for (int other = 0; other < d_code.symbols(); other++)
+        sent[other] = static_cast<uint16_t>(d_code.rotate_right(word, d_code.turn(other)));
+    for (const int shift : {1, 2, 4, 8}) // as in block_code::to_symbol
+        sent ^= sent >> shift;
+    return sent;
 }
 
 void block_decoder::list_options(int position, float max_cost, size_t count)
 {
     symbol& s = d_symbols[position];
+    d_above.clear();
+    for_each_above(s.likelihoods, s.top - max_cost,
+                   [&](int value) { d_above.emplace_back(s.top - s.likelihoods[value], value); });
+    const auto last = d_above.begin() + static_cast<long>(std::min(count, d_above.size()));
+    const auto cheaper = [](const auto& a, const auto& b) { return a.first < b.first; };
+    std::nth_element(d_above.begin(), last, d_above.end(), cheaper);
+    std::sort(d_above.begin(), last, cheaper);
     s.options.clear();
-    for_each_above(s.likelihoods, s.top - max_cost, [&](int value) {
-        s.options.push_back({s.top - s.likelihoods[value], static_cast<uint16_t>(value)});
-    });
-    const auto cheaper = [](const option& a, const option& b) { return a.cost < b.cost; };
-    if (s.options.size() > count) {
-        std::nth_element(s.options.begin(), s.options.begin() + static_cast<long>(count),
-                         s.options.end(), cheaper);
-        s.options.resize(count);
-    }
-    std::sort(s.options.begin(), s.options.end(), cheaper);
-    for (option& entry : s.options)
-        entry.word = d_code.to_word(entry.word * d_code.step(), position);
+    for (auto next = d_above.begin(); next != last; ++next)
+        s.options.push_back({next->first, everywhere(next->second, position)});
 }
 
-void block_decoder::consider(const basis& from, const block_words& chosen, float cost)
+inline void block_decoder::consider(const basis& from, values block, float cost)
 {
     for (const int position : from.others) {
         const symbol& s = d_symbols[position];
-        const unsigned word = block_code::combine(chosen, from.masks[position]);
-        cost +=
-            s.top - s.likelihoods[d_code.to_symbol(word, position) >> (d_code.sf - d_code.rows)];
+        cost += s.top - s.likelihoods[block[position]];
         if (cost > d_bound)
             return;
     }
+    insert(block, cost);
+}
+
+void block_decoder::insert(values block, float cost)
+{
     block_candidate next{{}, cost};
     for (int i = 0; i < 4; i++)
-        next.words[i] = block_code::combine(chosen, from.masks[i]);
+        next.words[i] = d_code.to_word(block[i] * d_code.step(), i);
     for (const block_candidate& known : d_list)
         if (known.words == next.words)
             return;
@@ -179,24 +212,23 @@ void block_decoder::consider(const basis& from, const block_words& chosen, float
 
 void block_decoder::search(const basis& from, int budget)
 {
-    // Some basis holds a block's cheapest symbols, and they cost at most this share of the whole.
-    const float share = d_code.cr <= 2 ? 0.8F : 0.65F;
-    block_words chosen{};
-    const auto descend = [&](const auto& self, int depth, int left, float cost) -> void {
+    const float share = basis_share[d_code.cr];
+    // Calls next(block, cost, budget left) for each option of the basis's symbol `depth`.
+    const auto branch = [&](int depth, values block, float cost, int left, auto next) {
         const std::vector<option>& options = d_symbols[from.positions[depth]].options;
         const int count = std::min(left, static_cast<int>(options.size()));
-        for (int rank = 0; rank < count; rank++) {
-            const float sum = cost + options[rank].cost;
-            if (sum > share * d_bound)
-                return;
-            chosen[depth] = options[rank].word;
-            if (depth == 3)
-                consider(from, chosen, sum);
-            else
-                self(self, depth + 1, left / (rank + 1), sum);
-        }
+        for (int rank = 0; rank < count && cost + options[rank].cost <= share * d_bound; rank++)
+            next(block ^ (options[rank].elsewhere & from.masks[depth]), cost + options[rank].cost,
+                 left / (rank + 1));
     };
-    descend(descend, 0, budget, 0.F);
+    branch(0, values{}, 0, budget, [&](values one, float one_cost, int one_left) {
+        branch(1, one, one_cost, one_left, [&](values two, float two_cost, int two_left) {
+            branch(2, two, two_cost, two_left, [&](values three, float three_cost, int three_left) {
+                branch(3, three, three_cost, three_left,
+                       [&](values block, float cost, int) { consider(from, block, cost); });
+            });
+        });
+    });
 }
 
 block_list block_decoder::decode()
@@ -204,22 +236,27 @@ block_list block_decoder::decode()
     d_list.clear();
     d_bound = std::numeric_limits<float>::infinity();
     // The best values alone give a bound that usually leaves the full search nothing to do.
+    std::array<values, 8> best{};
+    for (int position = 0; position < d_code.symbols(); position++)
+        best[position] = everywhere(d_symbols[position].best, position);
     for (const basis& from : bases(d_code.cr)) {
-        block_words chosen{};
+        values block{};
         for (int i = 0; i < 4; i++)
-            chosen[i] = d_code.to_word(best_symbol(from.positions[i]), from.positions[i]);
-        consider(from, chosen, 0);
+            block ^= best[from.positions[i]] & from.masks[i];
+        consider(from, block, 0);
         if (d_list[0].cost < list_depth)
             break;
     }
     int doubtful = 0;
     for (int position = 0; position < d_code.symbols(); position++) {
-        list_options(position, std::min(d_bound, max_option_cost), rank_budget[d_code.cr]);
+        list_options(position, std::min(basis_share[d_code.cr] * d_bound, max_option_cost),
+                     rank_budget[d_code.cr]);
         doubtful += d_symbols[position].options.size() > 1;
     }
     if (doubtful > 0 || d_list[0].cost > 0)
         for (const basis& from : bases(d_code.cr))
             search(from, rank_budget[d_code.cr]);
+    d_list.unlisted = unlisted();
     return d_list;
 }
 

@@ -14,11 +14,14 @@ struct block_candidate {
 };
 
 /// The most likely blocks, best first. Never empty.
-using block_list = std::vector<block_candidate>;
+struct block_list : std::vector<block_candidate> {
+    /// About how likely all other blocks are together, over the first.
+    double unlisted = 0;
+};
 
 inline constexpr size_t list_size = 8;
 
-/// The chance that the first of a list is right, if one of the list is.
+/// The chance that the first of a list is right.
 double confidence(const block_list& list);
 
 /// Finds the most likely whole blocks from the likelihoods of their symbols.
@@ -34,19 +37,24 @@ public:
 
     /// The best value of a symbol taken by itself, and the chance that it is right.
     int best_symbol(int position) const { return d_symbols[position].best * d_code.step(); }
-    float certainty(int position) const;
+    float certainty(int position) const { return 1 / d_symbols[position].mass; }
 
     /// Call once every position is set.
     block_list decode();
 
 private:
+    /// A value for each of a block's positions.
+    using values = uint16_t __attribute__((vector_size(16)));
+
     struct option {
         float cost;
-        uint16_t word;
+        /// What its word would be sent as at each position. XOR of words is XOR of these.
+        values elsewhere;
     };
     struct symbol {
         std::vector<float> likelihoods; ///< one for each value that the code allows
         float top = 0;
+        float mass = 1; ///< the sum of the likelihoods, over the best
         int best = 0;
         std::vector<option> options; ///< cheapest first
     };
@@ -55,10 +63,14 @@ private:
     static const std::vector<basis>& bases(int cr);
     void list_options(int position, float max_cost, size_t count);
     void search(const basis& from, int budget);
-    void consider(const basis& from, const block_words& chosen, float cost);
+    values everywhere(int value, int position) const;
+    void consider(const basis& from, values block, float cost);
+    double unlisted() const;
+    void insert(values block, float cost);
 
     block_code d_code{};
     std::array<symbol, 8> d_symbols;
+    std::vector<std::pair<float, uint16_t>> d_above; ///< scratch: costs and values
     block_list d_list;
     float d_bound = 0;
 };

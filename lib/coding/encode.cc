@@ -34,7 +34,7 @@ std::vector<uint16_t> encode(const std::vector<uint8_t>& payload, const frame_fo
 
 std::vector<uint16_t> insert_midambles(const std::vector<uint16_t>& symbols, int interval)
 {
-    check_range("midamble_interval", interval, 0, 1000);
+    check_range("midamble_interval", interval, 0, max_midamble_interval);
     std::vector<uint16_t> slots;
     for (size_t i = 0; i < symbols.size(); i++) {
         if (interval > 0 && i > 0 && i % interval == 0)

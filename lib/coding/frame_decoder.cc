@@ -12,15 +12,21 @@
 namespace gr::lora_dts {
 namespace {
 
-// Each payload shown to the CRC passes by chance once in 65536 times. So a runner-up is shown only
-// if it is among the first few and its own chance of being right is far above that.
+/// What a payload must have to be passed as good.
+struct caution {
+    /// Each payload shown to the CRC passes by chance once in 65536 times. So one is shown only if
+    /// it is among the first few and its own chance of being right is far above that.
+    double min_probability;
+    /// LoRa's CRC misses an error that hits the last payload bytes and the CRC alike, and those
+    /// share a block. If two payloads pass, one must lead by this log likelihood.
+    float min_lead;
+    /// Some blocks that are not listed would pass too, so they may be only so likely against it.
+    double max_unlisted;
+    double min_probability_with_no_crc;
+};
+constexpr caution when_alone{1.0 / 1000, 4, HUGE_VAL, 1.0 / 50};
+constexpr caution when_crowded{1.0 / 50, 7, 0.5, 0.99};
 constexpr int max_candidates = 16;
-constexpr double min_probability = 1.0 / 1000;
-constexpr double min_unchecked_probability = 1.0 / 50;
-
-// LoRa's CRC misses an error that hits the last payload bytes and the CRC alike, and those share a
-// block. If two payloads pass and neither is e^4 times as likely, the CRC vouches for neither.
-constexpr float min_lead = 4;
 constexpr size_t max_paths = 48;
 
 /// One candidate from each block.
@@ -72,17 +78,24 @@ std::vector<path> best_paths(const std::vector<block_list>& blocks, float max_co
     return paths;
 }
 
-/// Whether a block that holds the CRC or the two bytes before it has more runners-up than its list
-/// shows, all about as likely as the one on this path. One of those may pass the CRC too.
-bool hides_rivals(const path& route, const std::vector<block_list>& blocks, const frame_info& info)
+/// The first block that holds part of the CRC or of the two bytes before it.
+size_t first_blind_block(const frame_info& info)
 {
     const int before_tail =
         nibble_count(info.format, info.payload_bytes) - 8 - first_block(info.format).rows;
-    const size_t first = before_tail < 0 ? 0 : 1 + before_tail / later_block(info.format).rows;
-    for (size_t block = first; block < blocks.size(); block++) {
+    return before_tail < 0 ? 0 : 1 + before_tail / later_block(info.format).rows;
+}
+
+/// Whether such a block has more runners-up than its list shows, all about as likely as the one on
+/// this path. One of those may pass the CRC too.
+bool hides_rivals(const path& route, const std::vector<block_list>& blocks, const frame_info& info,
+                  const caution& rules)
+{
+    for (size_t block = first_blind_block(info); block < blocks.size(); block++) {
         const block_list& list = blocks[block];
-        if (list.size() == list_size &&
-            list.back().cost < list[route.rank(block)].cost + min_lead / 2)
+        const float cost = list[route.rank(block)].cost;
+        if ((list.size() == list_size && list.back().cost < cost + rules.min_lead / 2) ||
+            list.unlisted * std::exp(cost - list[0].cost) > rules.max_unlisted)
             return true;
     }
     return false;
@@ -109,6 +122,57 @@ block_list decode_block(block_decoder& decoder, const block_code& code, const fl
     return decoder.decode();
 }
 
+/// `chosen` becomes the path of the payload that is returned.
+frame choose_payload(std::vector<block_list>& blocks, const frame_info& info, const caution& rules,
+                     path& chosen)
+{
+    const float min_lead = rules.min_lead;
+    const frame_format& format = info.format;
+    const bool header_read =
+        format.implicit_header ||
+        keep_valid_headers(blocks[0], format, {{info.payload_bytes, format.cr, format.crc}});
+
+    frame result{info, {}, crc_status::bad, 0};
+    read_path({}, blocks, info, result.payload);
+    double probability = 1;
+    for (const block_list& list : blocks)
+        probability *= confidence(list);
+    if (!header_read || !format.crc) {
+        // With no CRC to say so, a payload that is almost surely wrong is still not passed as good.
+        if (header_read && !info.truncated && probability > rules.min_probability_with_no_crc)
+            result.crc = crc_status::none;
+        return result;
+    }
+
+    if (probability < rules.min_probability)
+        return result;
+    std::vector<uint8_t> payload;
+    const auto max_cost = static_cast<float>(std::log(probability / rules.min_probability));
+    for (const path& route : best_paths(blocks, max_cost + min_lead)) {
+        if (result.crc == crc_status::ok) {
+            if (route.cost > chosen.cost + min_lead)
+                break;
+            if (read_path(route, blocks, info, payload) && payload != result.payload) {
+                result.crc = crc_status::bad;
+                break;
+            }
+            continue;
+        }
+        if (result.candidates == max_candidates ||
+            (result.candidates > 0 && route.cost >= max_cost))
+            break;
+        result.candidates++;
+        if (read_path(route, blocks, info, payload)) {
+            if (hides_rivals(route, blocks, info, rules))
+                break;
+            result.payload = payload;
+            result.crc = crc_status::ok;
+            chosen = route;
+        }
+    }
+    return result;
+}
+
 } // namespace
 
 std::optional<frame_header> keep_valid_headers(block_list& first, const frame_format& format,
@@ -131,55 +195,35 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
     return best;
 }
 
-frame decode_blocks(std::vector<block_list> blocks, const frame_info& info)
+decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info, bool crowded)
 {
-    const frame_format& format = info.format;
-    const bool header_read =
-        format.implicit_header ||
-        keep_valid_headers(blocks[0], format, {{info.payload_bytes, format.cr, format.crc}});
-
-    frame result{info, {}, crc_status::bad, 0};
-    read_path({}, blocks, info, result.payload);
-    double probability = 1;
-    for (const block_list& list : blocks)
-        probability *= confidence(list);
-    if (!header_read || !format.crc) {
-        // With no CRC to say so, a payload that is almost surely wrong is still not passed as good.
-        if (header_read && !info.truncated && probability > min_unchecked_probability)
-            result.crc = crc_status::none;
-        return result;
-    }
-
-    float accepted_cost = 0;
-    std::vector<uint8_t> payload;
-    const auto max_cost =
-        static_cast<float>(std::max(std::log(probability / min_probability), 0.0));
-    for (const path& route : best_paths(blocks, max_cost + min_lead)) {
-        if (result.crc == crc_status::ok) {
-            if (route.cost > accepted_cost + min_lead)
-                break;
-            if (read_path(route, blocks, info, payload) && payload != result.payload) {
-                result.crc = crc_status::bad;
-                break;
+    path chosen;
+    decoded_frame result{choose_payload(blocks, info, when_alone, chosen)};
+    result.passed_crc = result.received.crc == crc_status::ok;
+    if (path again; crowded && result.received.crc != crc_status::bad)
+        result.received.crc = choose_payload(blocks, info, when_crowded, again).crc;
+    const size_t first_blind = result.passed_crc ? first_blind_block(info) : 0;
+    for (size_t block = 0; block < blocks.size(); block++) {
+        const block_list& list = blocks[block];
+        const block_candidate& taken = list[chosen.rank(block)];
+        const block_code code = block == 0 ? first_block(info.format) : later_block(info.format);
+        if (block >= first_blind)
+            result.unchecked_certainty *= confidence(list) * std::exp(list[0].cost - taken.cost);
+        for (int position = 0; position < code.symbols(); position++) {
+            result.symbols.push_back(code.symbol(taken.words, position));
+            float agreeing = 0, all = 0;
+            for (const block_candidate& each : list) {
+                const float weight = std::exp(list[0].cost - each.cost);
+                all += weight;
+                agreeing += code.symbol(each.words, position) == result.symbols.back() ? weight : 0;
             }
-            continue;
-        }
-        if (result.candidates == max_candidates ||
-            (result.candidates > 0 && route.cost >= max_cost))
-            break;
-        result.candidates++;
-        if (read_path(route, blocks, info, payload)) {
-            if (hides_rivals(route, blocks, info))
-                break;
-            result.payload = payload;
-            result.crc = crc_status::ok;
-            accepted_cost = route.cost;
+            result.certainties.push_back(agreeing / all);
         }
     }
     return result;
 }
 
-frame decode(const soft_frame& input)
+std::vector<block_list> list_blocks(const soft_frame& input)
 {
     const frame_format& format = input.info.format;
     const size_t size = static_cast<size_t>(symbol_count(format, input.info.payload_bytes))
@@ -196,7 +240,14 @@ frame decode(const soft_frame& input)
         blocks.push_back(decode_block(decoder, code, &input.likelihoods[used], input.coarse));
         used += static_cast<size_t>(code.symbols()) << format.sf;
     }
-    return decode_blocks(std::move(blocks), input.info);
+    return blocks;
+}
+
+frame decode(const soft_frame& input)
+{
+    std::vector<block_list> blocks = list_blocks(input);
+    path chosen;
+    return choose_payload(blocks, input.info, when_alone, chosen);
 }
 
 frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, int payload_bytes)

@@ -1,52 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/lora_dts/detector.h>
 
-#include "detect/listener.h"
+#include "detect/channel_watch.h"
 #include "dsp/check.h"
-#include "frontend/front_end.h"
-
-#include <deque>
-#include <set>
 
 namespace gr::lora_dts {
 
-struct detector::impl {
-    explicit impl(const detector_settings& settings)
-        : input(settings.sample_rate, settings.bw_hz * settings.oversampling(), settings.offset_hz),
-          both_polarities(!settings.invert_iq)
+struct detector::impl : channel_watch {
+    using channel_watch::channel_watch;
+
+    step gather(std::vector<detected_frame>& out)
     {
-        for (const int sf : std::set<int>(settings.sfs.begin(), settings.sfs.end()))
-            for (const bool inverted : {false, true})
-                if (settings.invert_iq.value_or(inverted) == inverted)
-                    listeners.emplace_back(settings, sf, inverted);
+        return [this, &out] {
+            for (detected_frame& each : take_bursts(*this))
+                out.push_back(std::move(each));
+            return no_sample;
+        };
     }
-
-    sample_view view(const listener& reader) const { return input.view(reader.format().invert_iq); }
-
-    void advance(double input_end, std::vector<detected_frame>& out)
-    {
-        if (input.view().end == seen)
-            return;
-        seen = input.view().end;
-        for (listener& each : listeners)
-            each.advance(view(each), counts);
-        int64_t begin = seen;
-        const size_t before = out.size();
-        for (size_t i = 0; i < listeners.size(); i++) {
-            const listener* mirror = both_polarities ? &listeners[i ^ 1] : nullptr;
-            listeners[i].collect(view(listeners[i]), input_end, mirror, out);
-            begin = std::min(begin, listeners[i].begin());
-        }
-        counts.frames += out.size() - before;
-        input.forget_before(begin);
-    }
-
-    front_end input;
-    std::deque<listener> listeners;
-    bool both_polarities;
-    bool finished = false;
-    int64_t seen = 0;
-    detector_statistics counts;
 };
 
 detector::detector(const detector_settings& settings)
@@ -59,39 +29,19 @@ detector::~detector() = default;
 
 std::vector<detected_frame> detector::push(const cf32* samples, size_t count)
 {
-    if (d_impl->finished)
-        throw std::logic_error("the input has already been finished");
     std::vector<detected_frame> found;
-    for (size_t done = 0; done < count;) {
-        done += d_impl->input.fill(samples + done, count - done);
-        d_impl->advance(d_impl->input.input_end(), found);
-    }
+    d_impl->push(samples, count, d_impl->gather(found));
     return found;
 }
 
 std::vector<detected_frame> detector::finish()
 {
-    impl& self = *d_impl;
-    self.finished = true;
-    const double input_end = self.input.input_end();
-    const auto drained = [&](const listener& each) {
-        return each.drained(self.view(each), input_end);
-    };
     std::vector<detected_frame> found;
-    while (!std::all_of(self.listeners.begin(), self.listeners.end(), drained)) {
-        self.input.pad();
-        self.advance(input_end, found);
-    }
+    d_impl->finish(d_impl->gather(found));
     return found;
 }
 
-detector_statistics detector::statistics() const
-{
-    detector_statistics counts = d_impl->counts;
-    counts.samples = d_impl->input.samples();
-    counts.bad_samples = d_impl->input.bad_samples();
-    return counts;
-}
+detector_statistics detector::statistics() const { return d_impl->statistics(); }
 
 detected_frame with_known_timing(std::vector<cf32> samples, const frame_format& format,
                                  int payload_bytes, double max_rate_hz_s)

@@ -10,12 +10,20 @@ namespace {
 // holds about e^33 places. A frame at the limit has over 120 in all, and 40 in its first block.
 constexpr double min_evidence = 52;
 constexpr double min_block_evidence = 2;
-constexpr float max_block_cost = 45;
 // With the right form and a steady phase the first block gains about 10 from its phase.
 constexpr double convincing_coherence = 6;
+// Under these, a frame with a poor oscillator or a step in its carrier could not be read anyway.
+constexpr float min_rough_esn0 = 9;
+constexpr double min_step_downchirp_evidence = 8;
+// A reading half a symbol and half a band off sees half of each chirp. If the frame is strong it
+// has all the evidence that one can have, and only its amplitude gives it away.
+constexpr float decisive_amplitude_ratio = 1.3F;
+constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
 constexpr double decisive_ldro_evidence = 10;
 constexpr int max_ldro_symbols = 32; // if they do not tell, the 16 ms rule decides
+// Among other frames more blocks seldom help, and the header is read again once those are gone.
+constexpr int max_crowded_ldro_symbols = 18;
 
 } // namespace
 
@@ -33,7 +41,7 @@ chirp_reader header_reader::reader(const sample_view& view) const
 int64_t header_reader::begin() const
 {
     const int symbols = d_follower ? max_used_preamble : max_counted_preamble;
-    return place().origin - int64_t{symbols + 4} * d_space->size;
+    return place().origin - int64_t{symbols + sync_and_margin_symbols} * d_space->size;
 }
 
 int64_t header_reader::sample_after(int symbols, const sync_state& state) const
@@ -41,7 +49,8 @@ int64_t header_reader::sample_after(int symbols, const sync_state& state) const
     const auto chips = static_cast<double>(frame_layout(d_space->format, symbols).end());
     const double at = chips / d_space->chips;
     // The margin covers the textbook form's extra chip and a drift that is not yet well known.
-    const double margin = 3 + d_space->model.max_drift() * std::abs(at - state.at);
+    constexpr double margin_chips = 3;
+    const double margin = margin_chips + d_space->model.max_drift() * std::abs(at - state.at);
     return place().origin +
            std::llrint((chips + state.moved_to(at).delay + margin) * d_space->oversampling);
 }
@@ -53,6 +62,12 @@ int header_reader::length(bool ldro) const
     return symbol_count(format, d_payload_bytes);
 }
 
+int64_t header_reader::start() const
+{
+    const int upchirps = std::min(d_follower->format().preamble, max_used_preamble);
+    return place().origin - int64_t{upchirps + 2} * d_space->size;
+}
+
 int64_t header_reader::end() const
 {
     return sample_after(length(d_follower->format().uses_ldro()), d_follower->filter().state());
@@ -60,10 +75,15 @@ int64_t header_reader::end() const
 
 bool header_reader::beats(const header_reader& other) const
 {
-    // A reading half a symbol and half a band off sees half of each chirp. If the frame is strong
-    // it has all the evidence that one can have, and only its amplitude gives it away.
     const float ratio = amplitude() / other.amplitude();
-    return ratio > 1.3F || (ratio > 1 / 1.3F && d_evidence > other.d_evidence);
+    return ratio > decisive_amplitude_ratio ||
+           (ratio > 1 / decisive_amplitude_ratio && d_evidence > other.d_evidence);
+}
+
+preamble_line header_reader::line() const
+{
+    return line_of(d_place.origin, has_header() ? d_sync : d_place.by_phase, d_place.amplitude,
+                   *d_space);
 }
 
 /// Follows the first block, and keeps the result if it is the best so far.
@@ -72,11 +92,11 @@ void header_reader::consider(const chirp_reader& chirps, const frame_follower& s
 {
     frame_follower trial = start;
     trial.follow(chirps);
-    // Strong peaks that the block does not explain are another frame's. Its data can mimic a weak
-    // preamble and header, but not a clear pair of downchirps.
-    if (trial.blocks()[0][0].cost > max_block_cost && place().downchirp_evidence < 60)
-        return;
-    const double evidence = place().energy + trial.evidence();
+    // The search weighed the preamble as if in Gaussian noise.
+    const double esn0 = preamble.level.esn0();
+    const double evidence =
+        place().energy * std::min(1.0, surprise(esn0, preamble.level.tail()) / esn0) +
+        trial.evidence();
     if ((!trial.header() && !trial.format().implicit_header) ||
         trial.evidence() < min_block_evidence || evidence < min_evidence ||
         (d_follower && evidence <= d_evidence))
@@ -87,40 +107,56 @@ void header_reader::consider(const chirp_reader& chirps, const frame_follower& s
     d_sync_word_doubt = preamble.sync_word_doubt;
 }
 
+/// Follows the first block in both forms, and returns the start of the chip form's.
+header_reader::first_start header_reader::try_model(const chirp_reader& chirps,
+                                                    const track_model& model)
+{
+    frame_format format = d_space->format;
+    const preamble_track preamble = track_preamble(
+        chirps, format, model,
+        model.stability == phase_noise::calm ? place().by_phase : place().by_magnitude,
+        d_settings->preamble, d_settings->sync_word);
+    format.preamble = preamble.upchirps;
+    format.sync_word = preamble.sync_word;
+    const first_start chip_form{{preamble, format}, preamble};
+    for (const bool textbook : {false, true}) {
+        format.textbook = textbook;
+        consider(chirps, {preamble, format}, preamble);
+        d_certain =
+            d_follower && d_follower->locked() && d_follower->coherence() > convincing_coherence;
+        if (d_certain)
+            break;
+    }
+    return chip_form;
+}
+
 bool header_reader::read_first_block(const sample_view& view)
 {
     const chirp_reader chirps = reader(view);
-    std::vector<std::pair<frame_follower, preamble_track>> starts;
-    for (const phase_noise stability :
-         {phase_noise::calm, phase_noise::rough, phase_noise::incoherent}) {
-        const bool calm = stability == phase_noise::calm;
-        if (!calm && place().esn0 < 9)
-            break;
-        frame_format format = d_space->format;
-        const preamble_track preamble =
-            track_preamble(chirps, format, {format, d_space->max_rate_hz_s, stability},
-                           calm ? place().by_phase : place().by_magnitude, d_settings->preamble,
-                           d_settings->sync_word);
-        format.preamble = preamble.upchirps;
-        format.sync_word = preamble.sync_word;
-        for (const bool textbook : {false, true}) {
-            format.textbook = textbook;
-            const frame_follower start(preamble, format);
-            consider(chirps, start, preamble);
-            d_certain = d_follower && d_follower->locked() &&
-                        d_follower->coherence() > convincing_coherence;
-            if (d_certain)
-                return true;
-            if (stability != phase_noise::rough && !textbook && worth_step_search(preamble.level) &&
-                d_place.downchirp_evidence > 8)
-                starts.emplace_back(start, preamble);
-        }
+    track_model model = d_space->model;
+    std::vector<first_start> starts{try_model(chirps, model)};
+    if (d_certain || place().esn0 < min_rough_esn0)
+        return has_header();
+
+    if (starts[0].preamble.level.tail() > 0) { // Other frames are the likelier cause.
+        model.shared_preamble = true;
+        try_model(chirps, model);
+        return has_header();
+    }
+    for (const phase_noise stability : {phase_noise::rough, phase_noise::incoherent}) {
+        model.stability = stability;
+        const first_start start = try_model(chirps, model);
+        if (d_certain)
+            return true;
+        if (stability == phase_noise::incoherent)
+            starts.push_back(start);
     }
     for (auto& [start, preamble] : starts)
-        if (!(d_follower && d_follower->locked()) &&
+        if (!(d_follower && d_follower->locked()) && worth_step_search(preamble.level) &&
+            d_place.downchirp_evidence > min_step_downchirp_evidence &&
             find_step(chirps, start, first_block(start.format()).symbols(), 1))
             consider(chirps, start, preamble);
-    return d_follower.has_value();
+    return has_header();
 }
 
 bool header_reader::ldro_clear() const
@@ -137,7 +173,9 @@ bool header_reader::ldro_clear() const
 /// Follows the frame with and without LDRO. Returns false while it needs more samples.
 bool header_reader::settle_ldro(const sample_view& view)
 {
-    const int limit = std::min(length(false), max_ldro_symbols);
+    const bool crowded = d_follower->crowded();
+    const int limit =
+        std::min(length(false), crowded ? max_crowded_ldro_symbols : max_ldro_symbols);
     while (d_rival && d_follower->symbols() < limit && !ldro_clear()) {
         const int block = d_follower->next_code().symbols();
         if (view.end < sample_after(d_follower->symbols() + block, d_follower->filter().state()))
@@ -145,7 +183,8 @@ bool header_reader::settle_ldro(const sample_view& view)
         std::array<frame_follower, 2> starts{*d_follower, *d_rival};
         d_follower->follow(reader(view));
         d_rival->follow(reader(view));
-        if (d_follower->locked() || d_rival->locked() || !worth_step_search(starts[0].level()))
+        if (d_follower->locked() || d_rival->locked() || crowded ||
+            !worth_step_search(starts[0].level()))
             continue;
         for (frame_follower& start : starts) {
             find_step(reader(view), start, block, 1);
@@ -154,9 +193,12 @@ bool header_reader::settle_ldro(const sample_view& view)
         d_follower = starts[0];
         d_rival = starts[1];
     }
-    if (d_rival && d_rival->locked() &&
-        (!d_follower->locked() || d_rival->evidence() > d_follower->evidence()))
+    const bool clear = !d_rival || ldro_clear();
+    const bool unusual = d_rival && d_rival->locked() && (clear || !crowded) &&
+                         (!d_follower->locked() || d_rival->evidence() > d_follower->evidence());
+    if (unusual)
         d_follower = d_rival;
+    d_ldro_known = !(unusual && crowded);
     d_rival.reset();
     return true;
 }
@@ -188,21 +230,45 @@ void header_reader::advance(const sample_view& view)
         d_status = status::found;
 }
 
+std::optional<header_reader> header_reader::read_again(const sample_view& view) const
+{
+    std::vector<acquisition> places = acquire(view, *d_space, d_place.source);
+    if (places.empty())
+        places.push_back(d_place);
+    std::optional<header_reader> best;
+    for (const acquisition& place : places) {
+        header_reader next(*d_space, *d_settings, place);
+        next.advance(view);
+        if (next.has_header() && (!best || next.beats(*best)))
+            best = next;
+        if (best && best->certain())
+            break;
+    }
+    return best;
+}
+
 detected_frame header_reader::cut(const sample_view& view, double input_end) const
 {
-    const tracking_filter& filter = d_follower->filter();
-    const frame_format& format = d_follower->format();
-    const int64_t first =
-        place().origin - int64_t{std::min(format.preamble, max_used_preamble) + 3} * d_space->size;
-    detected_frame result;
+    detected_frame result = describe(input_end);
+    const int64_t first = start() - d_space->size;
     // Past its samples a burst reads as zeros, so those after the input's end need no room.
     const int64_t count = std::min(end(), static_cast<int64_t>(input_end) + d_space->size) - first;
     result.samples.resize(std::max<int64_t>(count, 1));
     view.copy(first, static_cast<int64_t>(result.samples.size()), result.samples.data());
+    result.origin -= first;
+    return result;
+}
+
+detected_frame header_reader::describe(double input_end) const
+{
+    const tracking_filter& filter = d_follower->filter();
+    const frame_format& format = d_follower->format();
+    detected_frame result;
     result.oversampling = d_space->oversampling;
-    result.origin = place().origin - first;
+    result.origin = place().origin;
     result.max_rate_hz_s = d_space->max_rate_hz_s;
     result.stability = filter.model().stability;
+    result.shared_preamble = filter.model().shared_preamble;
     // The header adds much to what the preamble says of the timing drift.
     result.sync = d_sync;
     const std::vector<measurement>& history = d_follower->history();

@@ -3,7 +3,7 @@
 
 #include <gnuradio/lora_dts/detector.h>
 
-#include "detect/sighting.h"
+#include "detect/same_frame.h"
 #include "search/acquisition.h"
 #include "track/frame_follower.h"
 
@@ -27,27 +27,39 @@ public:
     /// Whether the header's phases fit too, which they do only at the right place.
     bool certain() const { return d_certain; }
     const acquisition& place() const { return d_place; }
+    /// The same, and other frames cannot have misled it about LDRO.
+    bool conclusive() const { return d_certain && d_ldro_known; }
+    preamble_line line() const;
     /// The first sample that it may still read.
     int64_t begin() const;
+    /// Acquires it and reads its header again, from samples that have changed. Empty if no frame is
+    /// there any more.
+    std::optional<header_reader> read_again(const sample_view& view) const;
 
     // Once the frame is found:
     /// Whether this is a better reading of the same frame.
     bool beats(const header_reader& other) const;
     float amplitude() const { return d_follower->level().amplitude(); }
-    sighting sighted() const
-    {
-        return {d_place.origin, end(), amplitude(), d_follower->filter().state()};
-    }
-    /// The sample at which the frame ends.
+    /// The samples at which the frame starts and ends.
+    int64_t start() const;
     int64_t end() const;
+    /// All that is known of the frame, with no samples: its origin is the stream's own number.
     /// `input_end` is where the input stopped, if it has.
+    detected_frame describe(double input_end) const;
+    /// The same, with its samples.
     detected_frame cut(const sample_view& view, double input_end) const;
+    chirp_reader reader(const sample_view& view) const;
 
 private:
+    struct first_start {
+        frame_follower follower;
+        preamble_track preamble;
+    };
+
     int64_t sample_after(int symbols, const sync_state& state) const;
-    chirp_reader reader(const sample_view& view) const;
     int length(bool ldro) const;
     void read_header(const sample_view& view);
+    first_start try_model(const chirp_reader& chirps, const track_model& model);
     bool read_first_block(const sample_view& view);
     void consider(const chirp_reader& chirps, const frame_follower& start,
                   const preamble_track& preamble);
@@ -62,6 +74,7 @@ private:
     std::optional<frame_follower> d_rival; ///< with the other LDRO setting, while both are possible
     sync_state d_sync;
     bool d_certain = false;
+    bool d_ldro_known = true;
     int d_payload_bytes = 0;
     double d_evidence = 0;
     double d_sync_word_doubt = 0;

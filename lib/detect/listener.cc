@@ -6,238 +6,344 @@
 namespace gr::lora_dts {
 namespace {
 
-// With three, a chirp fills at least 5/6 of some window: 0.8 dB lost on average.
-constexpr int staggers = 3;
-constexpr size_t max_frames = 12;
-constexpr size_t max_recent = 16;
+constexpr size_t max_open = 32;  // it bounds the work that a flood of false headers can cause
+constexpr size_t max_tried = 32; // the places of a few preambles
+// A ridge's last window is up to this long past the preamble's end, and it is held for two more.
+constexpr int ridge_lag_symbols = 4;
+constexpr int ridge_to_header_symbols = 12; // sync word, downchirps and the first block
+// A ridge is masked if it is under this Es/N0, where few frames can be read and false ridges begin,
+// and if stronger frames make this share of the noise around it.
+constexpr float readable_esn0 = 12;
+constexpr float masking_share = 0.4F;
+// Phases fit only at the right place. So two readings that fit, a symbol or more apart, are two
+// frames.
+constexpr double one_place_symbols = 0.9;
+// A ridge waits for its downchirps, and then for the header of a stronger view.
+constexpr int max_ridge_wait_symbols = 32;
 
-template <typename T>
-void remember(std::vector<T>& recent, const T& next)
+/// Whether two acquisitions are within what the tracker pulls in from: it would make them one.
+bool same_place(const acquisition& a, const acquisition& b, const search_space& space)
 {
-    if (recent.size() == max_recent)
-        recent.erase(recent.begin());
-    recent.push_back(next);
+    constexpr double pull_in = 0.6; // chips, and bins
+    const sync_state one = a.by_phase.moved_to(0), other = b.by_phase.moved_to(0);
+    const double chips = static_cast<double>(a.origin - b.origin) / space.oversampling;
+    return std::abs(chips + one.delay - other.delay) < pull_in &&
+           std::abs(one.freq - other.freq) < pull_in;
 }
 
 /// Whether a second look would find the same downchirps. Two of them give twice the Es/N0 as
 /// evidence, and a place that is one symbol off gives a quarter of that.
-bool clear(const acquisition& place)
+bool has_clear_downchirps(const acquisition& place)
 {
-    return place.downchirp_evidence > std::max(14.0, 1.2 * place.esn0);
+    constexpr double beyond_noise = 14, share_of_esn0 = 1.2;
+    return place.downchirp_evidence > std::max(beyond_noise, share_of_esn0 * place.esn0);
+}
+
+/// A quick test that most candidates fail, before the one rule is asked.
+bool overlaps(const candidate& frame, const preamble_line& seen, const search_space& space)
+{
+    const double origin = static_cast<double>(frame.header.place().origin) / space.size;
+    return std::abs(origin - seen.at) < 2 * ridge::length;
+}
+
+/// What is left of a frame in the samples.
+preamble_line remains_of(const candidate& frame)
+{
+    preamble_line line = frame.header.line();
+    line.left = frame.left;
+    return line;
+}
+
+/// Whether two candidates that have been through their headers are readings of one frame.
+bool same_frame(const candidate& next, const candidate& known, const search_space& space)
+{
+    const preamble_line line = next.header.line(), known_line = remains_of(known);
+    if (next.header.certain() && known.header.certain() &&
+        std::abs(line.at - known_line.at) > one_place_symbols)
+        return false;
+    const bool subtracted = known.left < 1;
+    if (subtracted)
+        return is_view_of(line, known_line, space.chips);
+    return same_place(next.header.place(), known.header.place(), space) ||
+           is_view_of(line, known_line, space.chips) || is_view_of(known_line, line, space.chips);
+}
+
+template <typename... Words>
+void drop(candidate& which, const Words&... why)
+{
+    which.log("dropped: ", why...);
+    which.dropped = true;
+}
+
+template <typename Test>
+void erase_if(candidate_list& list, Test test)
+{
+    const auto meets = [&](const std::shared_ptr<candidate>& each) { return test(*each); };
+    list.erase(std::remove_if(list.begin(), list.end(), meets), list.end());
+}
+
+void erase_dropped(candidate_list& list)
+{
+    erase_if(list, [](const candidate& each) { return each.dropped; });
 }
 
 } // namespace
 
-listener::listener(const detector_settings& settings, int sf, bool inverted)
+listener::listener(const detector_settings& settings, int sf, bool inverted,
+                   detector_statistics& counts)
     : d_settings(settings),
       d_space(settings.format(sf, inverted), settings.oversampling(), settings.search_offset_hz(),
-              settings.search_rate_hz_s())
+              settings.search_rate_hz_s()),
+      d_log(settings, d_space),
+      d_counts(counts),
+      d_search(d_space)
 {
-    for (int i = 0; i < staggers; i++)
-        d_staggers.push_back(
-            {ridge_finder(d_space, 0.5 / staggers), -i * d_space.size / staggers, {}});
 }
 
-bool listener::near(int64_t a, int64_t b, double symbols) const
+/// A frame whose place is beyond doubt, and of which `seen` is only another view.
+const candidate* listener::owner_of(const preamble_line& seen) const
 {
-    return static_cast<double>(std::abs(a - b)) < symbols * d_space.size;
-}
-
-/// A ridge is strongest when its last window holds the preamble's last chirp, so each is held
-/// until it has stopped growing.
-void listener::search(const sample_view& view, stagger& windows)
-{
-    for (; windows.next_start + d_space.size <= view.end; windows.next_start += d_space.size) {
-        const std::optional<ridge> found = windows.finder.push(view, windows.next_start);
-        std::optional<ridge>& rising = windows.rising;
-        if (rising) {
-            const double age =
-                static_cast<double>(windows.next_start - rising->start) / d_space.size;
-            const bool same = found && std::abs(found->bin - rising->bin - found->slope * age) < 3;
-            if (same && found->strength > 0.97F * rising->strength) {
-                rising = found;
-            } else if (age >= 2 || (found && found->strength > rising->strength)) {
-                d_ridges.push_back(*rising);
-                rising.reset();
-            }
-        }
-        if (!rising)
-            rising = found;
-    }
-}
-
-/// A frame, certain or with clear downchirps, of which the ridge is only another view.
-const header_reader* listener::explanation(const ridge& found) const
-{
-    for (const header_reader& frame : d_frames) {
-        const acquisition& place = frame.place();
-        if ((frame.certain() || clear(place)) && near(found.start, place.origin, 6.5) &&
-            found.amplitude() < 1.3F * place.amplitude)
-            return &frame;
-    }
+    for (const candidate_list* list : {&d_open, &d_taken})
+        for (const auto& frame : *list)
+            if (overlaps(*frame, seen, d_space) && !frame->dropped &&
+                (frame->header.certain() || has_clear_downchirps(frame->header.place())) &&
+                is_view_of(seen, remains_of(*frame), d_space.chips))
+                return frame.get();
     return nullptr;
 }
 
-/// Whether a preamble lies under a much stronger frame, whose data throws up false ridges.
-bool listener::buried(const sample_view& view, int64_t preamble_end, float amplitude)
+void listener::open(const acquisition& place, bool first_search)
 {
-    const auto chips = static_cast<float>(d_space.chips);
-    // Midambles are upchirps too, and close ones fill up to half of a ridge. So can data
-    // symbols, where they have few values.
-    const int interval = d_space.format.midamble_interval;
-    const float max_ratio = interval >= 1 && interval <= 4 ? 0.6F : 0.25F + 8 / chips;
-    return std::any_of(d_recent.begin(), d_recent.end(), [&](sighting& frame) {
-        const float ratio = square(amplitude / frame.amplitude);
-        if (ratio > max_ratio || preamble_end < frame.origin)
-            return false;
-        // A true frame is drowned if its header lies under the other too. If not, it has a chance
-        // as long as it stands out of the other's power as it would out of noise.
-        const int64_t symbols_left = (frame.end - preamble_end) / d_space.size;
-        return (symbols_left > 6 || (symbols_left > -3 && ratio * chips < 16)) &&
-               frame.on_air(view, d_space, preamble_end);
-    });
-}
-
-void listener::start_frame(const acquisition& place)
-{
-    const auto same = [&](int64_t origin) {
-        return near(origin, place.origin, 0.6 / d_space.chips);
-    };
-    if (std::any_of(d_tried.begin(), d_tried.end(), same))
+    if (std::any_of(d_tried.begin(), d_tried.end(),
+                    [&](const acquisition& tried) { return same_place(tried, place, d_space); }))
         return;
-    remember(d_tried, place.origin);
-    d_frames.emplace_back(d_space, d_settings, place);
-    const auto weaker = [](const header_reader& a, const header_reader& b) {
-        return std::pair(a.has_header(), a.place().energy) <
-               std::pair(b.has_header(), b.place().energy);
+    if (d_tried.size() == max_tried)
+        d_tried.erase(d_tried.begin());
+    d_tried.push_back(place);
+    d_open.push_back(std::make_shared<candidate>(
+        candidate{this, ++d_candidates, {d_space, d_settings, place}, first_search}));
+    d_open.back()->log("acquired at an Es/N0 of ", 10 * std::log10(place.esn0), " dB");
+
+    const auto weaker = [](const auto& a, const auto& b) {
+        return std::pair(a->header.has_header(), a->header.place().energy) <
+               std::pair(b->header.has_header(), b->header.place().energy);
     };
     // The newest is spared, or a flood of false headers could shut every frame out.
-    if (d_frames.size() > max_frames)
-        d_frames.erase(std::min_element(d_frames.begin(), std::prev(d_frames.end()), weaker));
+    if (d_open.size() > max_open) {
+        drop(**std::min_element(d_open.begin(), std::prev(d_open.end()), weaker),
+             "the weakest of too many open frames");
+        erase_dropped(d_open);
+    }
+}
+
+/// Whether a ridge is weak, in noise of which much is the stronger frames that are open over it. It
+/// may be no more than their data. If it is more, it is found again once they are subtracted.
+bool listener::masked(const ridge& found) const
+{
+    if (square(found.strength / ridge::length) > readable_esn0)
+        return false;
+    const int64_t header_end = found.start + int64_t{ridge_to_header_symbols} * d_space.size;
+    const int64_t preamble_start = found.start - int64_t{ridge::length / 2} * d_space.size;
+    float power = 0;
+    for (const candidate_list* list : {&d_open, &d_taken})
+        for (const auto& frame : *list)
+            if (const header_reader& header = frame->header;
+                frame->left == 1 && header.state() == header_reader::status::found &&
+                header.place().amplitude > found.amplitude() && header.start() < header_end &&
+                preamble_start < header.end())
+                power += square(header.place().amplitude);
+    return power / static_cast<float>(d_space.chips) > masking_share * found.noise;
+}
+
+/// Returns false if the ridge must wait for the header of the frame that it seems to be.
+bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
+{
+    if (const candidate* frame = owner_of(line_of(found, d_space)))
+        return frame->header.has_header();
+    if (masked(found)) {
+        d_log(found.start, found.bin, "ridge: dropped: weak, and under stronger frames");
+        return true;
+    }
+    const std::vector<acquisition> places = acquire(view, d_space, found);
+    if (places.empty())
+        d_log(found.start, found.bin, "ridge: dropped: no preamble with downchirps behind it");
+    for (const acquisition& place : places)
+        open(place, found.first_search);
+    read_headers(view);
+    return true;
 }
 
 void listener::acquire_ridges(const sample_view& view)
 {
     const int64_t wait =
         int64_t{last_downchirp_time + d_space.format.downchirps + 1} * d_space.size;
-    std::stable_sort(d_ridges.begin(), d_ridges.end(),
-                     [](const ridge& a, const ridge& b) { return a.amplitude() > b.amplitude(); });
-    for (auto next = d_ridges.begin(); next != d_ridges.end();) {
-        // The strongest view of a preamble goes first. The others wait for its header.
-        const auto ahead = [&](const ridge& other) { return near(other.start, next->start, 2); };
-        const header_reader* frame = explanation(*next);
-        if (view.end < next->start + wait || (frame && !frame->has_header()) ||
-            std::any_of(d_ridges.begin(), next, ahead)) {
-            ++next;
-            continue;
-        }
-        if (!frame && !buried(view, next->start, next->amplitude()))
-            for (const acquisition& place : acquire(view, d_space, *next))
-                start_frame(place);
-        next = d_ridges.erase(next);
+    std::vector<waiting_ridge> waiting;
+    for (const waiting_ridge& next : d_ridges) {
+        // The strongest view of a preamble goes first.
+        const auto goes_first = [&](const ridge& other) {
+            return is_view_of(line_of(next, d_space), line_of(other, d_space), d_space.chips);
+        };
+        if (view.end < next.start + wait ||
+            std::any_of(waiting.begin(), waiting.end(), goes_first) || !try_ridge(view, next))
+            waiting.push_back(next);
     }
+    d_ridges = std::move(waiting);
 }
 
-/// Whether a frame near this place is already beyond doubt.
-bool listener::settled(const acquisition& place) const
+void listener::add_ridges(const std::vector<ridge>& found, bool first_search)
 {
-    return std::any_of(d_frames.begin(), d_frames.end(), [&](const header_reader& frame) {
-        return frame.certain() && near(frame.place().origin, place.origin, 4) &&
-               place.amplitude < 1.3F * frame.place().amplitude;
-    });
+    for (const ridge& next : found)
+        d_ridges.insert(
+            std::find_if(d_ridges.begin(), d_ridges.end(),
+                         [&](const ridge& other) { return other.amplitude() < next.amplitude(); }),
+            {next, first_search});
 }
 
-/// Counts a frame whose header has just been dealt with, and says whether to keep it.
-bool listener::admit(const header_reader& frame, detector_statistics& counts)
+/// Counts a frame whose header has just been dealt with. Of two readings of one frame, the more
+/// likely stays.
+void listener::admit(candidate& frame)
 {
     using status = header_reader::status;
-    const auto same_place = [&](int64_t origin) { return near(origin, frame.place().origin, 2.5); };
-    const auto known = std::find_if(d_recent.begin(), d_recent.end(), [&](const sighting& other) {
-        return same_place(other.origin);
-    });
-    if (known != d_recent.end()) {
-        // Of two readings of one frame, the more likely stays.
-        const size_t before = d_frames.size();
-        d_frames.remove_if([&](const header_reader& other) {
-            return frame.state() == status::found && other.state() == status::found &&
-                   same_place(other.place().origin) && frame.beats(other);
-        });
-        if (d_frames.size() == before)
-            return false;
-        *known = frame.sighted();
-        return true;
-    }
-    if (frame.state() == status::failed) {
-        counts.preambles += clear(frame.place());
-        counts.headers_failed += clear(frame.place());
-        return false;
-    }
-    remember(d_recent, frame.sighted());
-    counts.preambles++;
-    counts.filtered += frame.state() == status::filtered;
-    return frame.state() == status::found;
-}
-
-void listener::advance(const sample_view& view, detector_statistics& counts)
-{
-    for (stagger& windows : d_staggers)
-        search(view, windows);
-    if (!d_ridges.empty())
-        acquire_ridges(view);
-    for (auto frame = d_frames.begin(); frame != d_frames.end();) {
-        const auto reading = [&] { return frame->state() == header_reader::status::reading; };
-        const bool was_reading = reading();
-        if (!frame->has_header() && settled(frame->place())) {
-            frame = d_frames.erase(frame);
-            continue;
+    const header_reader& header = frame.header;
+    const preamble_line line = header.line();
+    bool known = false;
+    for (const candidate_list* list : {&d_open, &d_taken}) {
+        for (const auto& other : *list) {
+            if (other.get() == &frame || other->dropped ||
+                other->header.state() == status::reading || !overlaps(*other, line, d_space) ||
+                !same_frame(frame, *other, d_space))
+                continue;
+            if (header.state() != status::found || other->reported || !header.beats(other->header))
+                return drop(frame, "the same frame as candidate ", other->number);
+            drop(*other, "candidate ", frame.number, " is a better reading of it");
+            known = true;
         }
-        frame->advance(view);
-        const bool keep = !was_reading || reading() || admit(*frame, counts);
-        frame = keep ? std::next(frame) : d_frames.erase(frame);
     }
+    if (header.state() == status::failed) {
+        const bool counted = frame.first_search && has_clear_downchirps(header.place());
+        d_counts.preambles += counted;
+        d_counts.headers_failed += counted;
+        return drop(frame, "no valid header");
+    }
+    d_counts.preambles += !known;
+    d_counts.filtered += header.state() == status::filtered;
+    frame.log(header.state() == status::filtered ? "has another sync word" : "has a valid header");
 }
 
-/// Whether a frame is only a trace of a stronger one, which may have been found after it.
-bool listener::ghost(const sample_view& view, const header_reader& frame, const listener* mirror)
+void listener::read_headers(const sample_view& view)
 {
-    const acquisition& place = frame.place();
-    const auto outshone = [&](const listener& by, double symbols) {
-        return std::any_of(by.d_recent.begin(), by.d_recent.end(), [&](const sighting& other) {
-            return near(other.origin, place.origin, symbols) &&
-                   other.amplitude > 1.7F * place.amplitude;
-        });
-    };
-    // IQ imbalance in a radio gives every strong frame a faint copy of the other polarity.
-    return (mirror && outshone(*mirror, 0.1)) || (!frame.certain() && outshone(*this, 8)) ||
-           buried(view, place.origin - 3L * d_space.size, place.amplitude);
+    for (const auto& frame : d_open) {
+        header_reader& header = frame->header;
+        if (frame->dropped || header.state() != header_reader::status::reading)
+            continue;
+        header.advance(view);
+        if (header.state() != header_reader::status::reading)
+            admit(*frame);
+    }
+    erase_dropped(d_open);
 }
 
-void listener::collect(const sample_view& view, double input_end, const listener* mirror,
-                       std::vector<detected_frame>& out)
+void listener::advance(const sample_view& view)
 {
-    d_frames.remove_if([&](const header_reader& frame) {
-        if (frame.state() != header_reader::status::found || view.end < frame.end())
-            return false;
-        if (!ghost(view, frame, mirror))
-            out.push_back(frame.cut(view, input_end));
-        return true;
+    std::vector<ridge> found;
+    d_search.advance(view, view.end, found);
+    add_ridges(found, true);
+    read_headers(view);
+    acquire_ridges(view);
+    erase_if(d_taken, [&](const candidate& frame) {
+        return frame.dropped || frame.header.place().origin < view.begin;
     });
+}
+
+void listener::search_again(const sample_view& view, int64_t begin, int64_t end)
+{
+    if (!d_second_search)
+        d_second_search.emplace(d_space);
+    std::vector<ridge> found;
+    d_second_search->search(view, begin, std::min(end, view.end), found);
+    add_ridges(found, false);
+    d_tried.clear();
+    acquire_ridges(view);
+}
+
+bool listener::repeats(const candidate& frame) const
+{
+    return std::any_of(
+        d_taken.begin(), d_taken.end(), [&](const std::shared_ptr<candidate>& other) {
+            if (other.get() == &frame || other->payload.empty() ||
+                (!frame.payload.empty() && frame.payload != other->payload))
+                return false;
+            const preamble_line line = frame.header.line(), known = other->header.line();
+            return std::abs(line.at - known.at) < one_place_symbols &&
+                   (is_view_of(line, known, d_space.chips) ||
+                    is_view_of(known, line, d_space.chips));
+        });
+}
+
+/// IQ imbalance in a radio gives every frame a faint copy of the other polarity, on the other side
+/// of the input's centre. Subtracting the frame leaves it there.
+bool listener::is_image(const candidate& frame, const listener& mirror) const
+{
+    constexpr float max_image_level = 0.45F; // 7 dB down: the worst radios have 20
+    constexpr double max_apart_symbols = 0.1;
+    const double shift = 2 * d_settings.offset_hz * d_space.format.symbol_s();
+    const preamble_line seen = frame.header.line();
+    const auto is_source = [&](const std::shared_ptr<candidate>& other) {
+        preamble_line image = other->header.line();
+        image.bin += d_space.format.invert_iq ? shift : -shift;
+        image.amplitude *= max_image_level;
+        return other->header.has_header() && std::abs(image.at - seen.at) < max_apart_symbols &&
+               is_view_of(seen, image, d_space.chips);
+    };
+    return std::any_of(mirror.d_open.begin(), mirror.d_open.end(), is_source) ||
+           std::any_of(mirror.d_taken.begin(), mirror.d_taken.end(), is_source);
+}
+
+void listener::take_complete(const sample_view& view, const listener* mirror, candidate_list& out)
+{
+    const auto whole = [&](const candidate& frame) {
+        return frame.header.state() != header_reader::status::reading &&
+               view.end >= frame.header.end();
+    };
+    for (const auto& frame : d_open) {
+        if (!whole(*frame))
+            continue;
+        d_taken.push_back(frame);
+        if (mirror && is_image(*frame, *mirror)) {
+            frame->log("dropped: the IQ image of a stronger frame");
+            frame->reported = true;
+        } else {
+            out.push_back(frame);
+        }
+    }
+    erase_if(d_open, whole);
 }
 
 int64_t listener::begin() const
 {
-    // A ridge waits for up to 30 symbols, and its preamble is then counted backward.
-    int64_t first = d_staggers[0].next_start - int64_t{max_counted_preamble + 32} * d_space.size;
-    for (const header_reader& frame : d_frames)
-        first = std::min(first, frame.begin());
+    int64_t first =
+        d_search.position() - int64_t{max_counted_preamble + max_ridge_wait_symbols} * d_space.size;
+    for (const auto& frame : d_open)
+        first = std::min(first, frame->header.begin());
+    return first;
+}
+
+int64_t listener::first_untaken() const
+{
+    const int64_t lead = int64_t{ridge::length + ridge_lag_symbols} * d_space.size;
+    int64_t first = d_search.position() - lead;
+    for (const ridge& waiting : d_ridges)
+        first = std::min(first, waiting.start - lead);
+    for (const auto& frame : d_open)
+        first = std::min(first, frame->header.place().origin - lead);
     return first;
 }
 
 bool listener::drained(const sample_view& view, double input_end) const
 {
     // A header that the input holds whole belongs to a ridge that has been dealt with by then.
-    return d_frames.empty() && d_ridges.empty() &&
-           static_cast<double>(view.end) > input_end + 4.0 * d_space.size;
+    return d_open.empty() && d_ridges.empty() &&
+           static_cast<double>(view.end) > input_end + ridge_lag_symbols * d_space.size;
 }
 
 } // namespace gr::lora_dts

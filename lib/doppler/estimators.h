@@ -16,6 +16,8 @@ std::unique_ptr<estimator> make_midamble_point(int fft_padding);
 std::unique_ptr<estimator> make_midamble_linear(int fft_padding);
 std::unique_ptr<estimator> make_tracking(int fft_padding);
 
+bool is_tracking(const estimator& doppler);
+
 inline sample_view view_of(const detected_frame& input)
 {
     return {input.samples.data(), 0, static_cast<int64_t>(input.samples.size())};

@@ -53,7 +53,7 @@ const std::vector<std::string>& estimator_names()
 
 std::unique_ptr<estimator> make_estimator(const std::string& name, int fft_padding)
 {
-    check_range("fft_padding", fft_padding, 1, 64);
+    check_range("fft_padding", fft_padding, 1, max_fft_padding);
     return find(name).make(fft_padding);
 }
 

@@ -103,6 +103,43 @@ LORA_DTS_VECTORISED float energy(const cf32* x, size_t n)
     return sum;
 }
 
+LORA_DTS_VECTORISED power_moments sum_power_moments(const cf32* x, size_t n)
+{
+    const auto* f = reinterpret_cast<const float*>(x);
+    double second = 0, fourth = 0;
+#pragma omp simd reduction(+ : second, fourth)
+    for (size_t i = 0; i < n; i++) {
+        const double power = f[2 * i] * f[2 * i] + f[2 * i + 1] * f[2 * i + 1];
+        second += power;
+        fourth += power * power;
+    }
+    return {second, fourth};
+}
+
+LORA_DTS_VECTORISED cf32 correlate(const cf32* x, const cf32* y, size_t n)
+{
+    const auto *a = reinterpret_cast<const float*>(x), *b = reinterpret_cast<const float*>(y);
+    float re = 0, im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (size_t i = 0; i < n; i++) {
+        re += a[2 * i] * b[2 * i] + a[2 * i + 1] * b[2 * i + 1];
+        im += a[2 * i + 1] * b[2 * i] - a[2 * i] * b[2 * i + 1];
+    }
+    return {re, im};
+}
+
+LORA_DTS_VECTORISED void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n)
+{
+    const auto* a = reinterpret_cast<const float*>(x);
+    auto* sum = reinterpret_cast<float*>(out);
+    const float c = gain.real(), s = gain.imag();
+#pragma omp simd
+    for (size_t i = 0; i < n; i++) {
+        sum[2 * i] += a[2 * i] * c - a[2 * i + 1] * s;
+        sum[2 * i + 1] += a[2 * i] * s + a[2 * i + 1] * c;
+    }
+}
+
 LORA_DTS_VECTORISED float largest(const float* x, size_t n)
 {
     float top = x[0];

@@ -51,6 +51,19 @@ moments sum_moments(const cf32* x, size_t n);
 /// The sum of |x[i]|^2.
 float energy(const cf32* x, size_t n);
 
+/// The sums of |x[i]|^2 and of |x[i]|^4.
+struct power_moments {
+    double second;
+    double fourth;
+};
+power_moments sum_power_moments(const cf32* x, size_t n);
+
+/// The sum of x[i] * conj(y[i]).
+cf32 correlate(const cf32* x, const cf32* y, size_t n);
+
+/// out[i] += gain * x[i].
+void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n);
+
 /// The largest of n >= 1 values, none of them NaN.
 float largest(const float* x, size_t n);
 size_t index_of_largest(const float* x, size_t n);

@@ -46,20 +46,34 @@ void front_end::process_block()
     if (d_clean_end == 0) {
         // A frame may start with the input, so carriers are looked for before anything is passed
         // on.
-        if (end < tone_canceller::looks * block)
+        if (end < tone_canceller::snapshots * block)
             return;
-        for (int look = tone_canceller::looks - 1; look >= 0; look--)
-            d_canceller.learn(d_history.data() + look * block);
+        for (int snapshot = tone_canceller::snapshots - 1; snapshot >= 0; snapshot--)
+            d_canceller.learn(d_history.data() + snapshot * block);
     }
     for (; d_clean_end + block <= end; d_clean_end += block)
         d_canceller.process(d_history.data() + (d_clean_end - d_first));
+}
+
+std::vector<double> front_end::image_shifts() const
+{
+    constexpr double reach =
+        1; // a signal lies within 0.4 of the output rate, and the filter ends at 0.6
+    std::vector<double> shifts;
+    for (int order = 1; order * d_ratio < reach; order++)
+        for (const double shift : {order * d_ratio, -order * d_ratio})
+            if (std::none_of(shifts.begin(), shifts.end(), [&](double known) {
+                    return std::abs(wrap_cycles(known - shift)) < 1e-9;
+                }))
+                shifts.push_back(shift);
+    return shifts;
 }
 
 void front_end::forget_before(int64_t sample)
 {
     // Waiting until half of the history is stale keeps the cost of moving the rest constant. The
     // cap keeps the longest frames from needing twice their size.
-    constexpr int64_t max_stale = 1 << 20;
+    constexpr int64_t max_stale = 1 << 21;
     const int64_t stale = std::min(sample, d_clean_end) - d_first;
     if (stale < std::min(static_cast<int64_t>(d_history.size()) / 2, max_stale))
         return;

@@ -26,7 +26,13 @@ public:
     {
         return {d_history.data(), d_first, d_clean_end, conjugate};
     }
+    /// The samples of the view, for a canceller to change.
+    cf32* samples_at(int64_t sample) { return d_history.data() + (sample - d_first); }
     void forget_before(int64_t sample);
+
+    /// The frequencies, in cycles per output sample, by which the resampler's images of a signal
+    /// lie from it. There are none unless the input is slower than the output.
+    std::vector<double> image_shifts() const;
 
     /// The input so far, counted in output samples.
     double input_end() const { return static_cast<double>(d_samples) / d_ratio; }

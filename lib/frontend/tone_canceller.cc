@@ -15,9 +15,10 @@ constexpr size_t max_tones = 6;
 constexpr int piece = 32; // samples that share one amplitude
 // The notch is about gain / (pi * piece) of the sample rate wide: 0.1 % of a channel.
 constexpr float gain = 0.06F;
-// A carrier stands this far above the bins around it in every look.
+// A carrier stands this far above the bins around it in every snapshot.
 constexpr float min_prominence = 6;
-// Blocks between looks. They are odd and differ, so no chirp is at one frequency in every look.
+// Blocks between snapshots. They are odd and differ, so no chirp is at one frequency in every
+// snapshot.
 constexpr unsigned spacing[] = {5, 7, 3, 9, 7};
 
 } // namespace
@@ -33,8 +34,9 @@ void tone_canceller::learn(const cf32* samples)
 {
     // VOLK's kernel for this may run through ORC, which leaves flush-to-zero on in the caller.
     std::transform(samples, samples + block, d_window.begin(), d_fft.in(), std::multiplies<>());
-    volk_32fc_magnitude_squared_32f(d_spectra[d_looks++ % looks].data(), d_fft.run(), block);
-    if (d_looks >= looks)
+    volk_32fc_magnitude_squared_32f(d_spectra[d_snapshots++ % snapshots].data(), d_fft.run(),
+                                    block);
+    if (d_snapshots >= snapshots)
         update_tones();
 }
 
@@ -49,16 +51,16 @@ void tone_canceller::update_tones()
         float sum = 0;
         for (const std::vector<float>& spectrum : d_spectra)
             sum += at(spectrum, bin);
-        return sum / looks;
+        return sum / snapshots;
     };
-    // The least of `looks` noise powers has 1 / looks of their mean. A median passes over a second
-    // carrier nearby.
+    // The least of `snapshots` noise powers has 1 / snapshots of their mean. A median passes over a
+    // second carrier nearby.
     const auto floor_beside = [&](int bin, int side) {
         std::array<float, 16> beside{};
         for (int i = 0; i < 16; i++)
             beside[i] = at(d_steady, bin + side * (4 + i));
         std::nth_element(beside.begin(), beside.begin() + 8, beside.end());
-        return beside[8] * looks / std::log(2.F);
+        return beside[8] * snapshots / std::log(2.F);
     };
 
     d_unclaimed = d_steady;
@@ -86,7 +88,7 @@ void tone_canceller::update_tones()
             for (int k = bin + side; at(d_steady, k) < at(d_steady, k - side); k += side)
                 d_unclaimed[k & (block - 1)] = 0;
     }
-    const auto gone = [](const tone& known) { return known.misses > 2 * looks; };
+    const auto gone = [](const tone& known) { return known.misses > 2 * snapshots; };
     d_tones.erase(std::remove_if(d_tones.begin(), d_tones.end(), gone), d_tones.end());
 }
 
@@ -113,9 +115,9 @@ void tone_canceller::cancel(tone& target, cf32* samples)
 
 void tone_canceller::process(cf32* samples)
 {
-    if (d_blocks++ == d_next_look) {
+    if (d_blocks++ == d_next_snapshot) {
         learn(samples);
-        d_next_look += spacing[d_looks % std::size(spacing)];
+        d_next_snapshot += spacing[d_snapshots % std::size(spacing)];
     }
     for (tone& target : d_tones)
         cancel(target, samples);

@@ -15,11 +15,11 @@ class tone_canceller
 public:
     static constexpr int block = 512;
     /// Blocks that `learn` needs before it can know of a carrier.
-    static constexpr int looks = 6;
+    static constexpr int snapshots = 6;
 
     tone_canceller();
 
-    /// Takes a look at one block's spectrum.
+    /// Takes a snapshot of one block's spectrum.
     void learn(const cf32* samples);
     /// Cleans one block in place, and learns from some.
     void process(cf32* samples);
@@ -29,7 +29,7 @@ private:
         double freq;    ///< cycles per sample
         cf32 amplitude; ///< at the start of the next block
         bool settled;   ///< false until the amplitude has been measured
-        int misses;     ///< looks in a row that did not show it
+        int misses;     ///< snapshots in a row that did not show it
     };
 
     void update_tones();
@@ -37,13 +37,13 @@ private:
 
     fft d_fft;
     std::vector<float> d_window;
-    std::array<std::vector<float>, looks> d_spectra;
-    std::vector<float> d_steady;    ///< the least power in each bin over those looks
+    std::array<std::vector<float>, snapshots> d_spectra;
+    std::vector<float> d_steady;    ///< the least power in each bin over those snapshots
     std::vector<float> d_unclaimed; ///< the same, less the carriers found in it
     std::vector<tone> d_tones;
-    unsigned d_looks = 0;
+    unsigned d_snapshots = 0;
     unsigned d_blocks = 0;
-    unsigned d_next_look = 0;
+    unsigned d_next_snapshot = 0;
 };
 
 } // namespace gr::lora_dts

@@ -9,9 +9,14 @@
 namespace gr::lora_dts {
 namespace {
 
+constexpr double rate_error = 0.06;       // of a ridge's fit, in bins per symbol
+constexpr double magnitude_penalty = 2.2; // for each chirp: what noise adds to a sum of magnitudes
+constexpr double min_downchirp_evidence =
+    -4; // a frame at the limit has under this once in 1000 times
 constexpr size_t max_acquisitions = 3;
 constexpr double max_shortfall = 8;
-constexpr double min_energy = 32; // a frame at the limit of SF7 has 85
+constexpr double shortfall_share = 0.1; // two strong frames differ by more than noise explains
+constexpr double min_energy = 32;       // a frame at the limit of SF7 has 85
 constexpr int upchirps = 8;
 constexpr int middle_time = -4; // of the chirps below; a fit about here moves the carrier least
 
@@ -50,7 +55,7 @@ acquisition refine(const sample_view& view, const search_space& space, const fra
     // Only the phase tells rate from drift. Without it, the drift is best taken as small.
     best.by_magnitude.rate -= std::exchange(best.by_magnitude.drift, 0);
 
-    const double reach = std::min(0.06, space.max_rate());
+    const double reach = std::min(rate_error, space.max_rate());
     for (const size_t count : {2 + min_preamble, 2 + upchirps}) {
         std::vector<timed_peak> peaks;
         double sizes = 0;
@@ -59,11 +64,18 @@ acquisition refine(const sample_view& view, const search_space& space, const fra
             peaks.push_back({time - middle_time, seen[i].peak / std::sqrt(noise)});
         }
         limit_outliers(peaks);
+        float up_size = 0;
+        for (size_t i = 2; i < count; i++)
+            up_size += magnitude(peaks[i].peak) / static_cast<float>(count - 2);
+        for (size_t i = 0; i < 2; i++)
+            if (const float size = magnitude(seen[i].peak) / std::sqrt(noise); size > 0)
+                peaks[i].peak *= matching_size(size, up_size) / magnitude(peaks[i].peak);
         for (const timed_peak& p : peaks)
             sizes += magnitude(p.peak);
         const phase_fit fit = fit_phase(peaks, -reach, reach);
         const auto n = static_cast<double>(count);
-        const double coherent = power(fit.sum) / n, incoherent = square(sizes) / n - 2.2 * n;
+        const double coherent = power(fit.sum) / n,
+                     incoherent = square(sizes) / n - magnitude_penalty * n;
         if (std::max(coherent, incoherent) <= best.energy)
             continue;
         best.energy = std::max(coherent, incoherent);
@@ -95,11 +107,14 @@ bool preamble_continues(const sample_view& view, const search_space& space,
                         const acquisition& place)
 {
     constexpr int count = 3;
+    // A share of the amplitude, and a margin in units of the noise, which its mean size stays
+    // under.
+    constexpr float share = 0.4F, noise_margin = 0.8F;
     const chirp_reader reader(view, space.format.sf, space.oversampling, place.origin);
     float sum = 0;
     for (long i = 0; i < count; i++)
         sum += magnitude(reader.observe({i * space.chips}, place.by_phase).peak);
-    return sum / count > place.amplitude * (0.4F + 0.8F / std::sqrt(place.esn0));
+    return sum / count > place.amplitude * (share + noise_margin / std::sqrt(place.esn0));
 }
 
 } // namespace
@@ -112,28 +127,29 @@ std::vector<acquisition> acquire(const sample_view& view, const search_space& sp
         return {};
     std::vector<acquisition> results;
     for (const frame_guess& guess : find_downchirps(view, space, fit)) {
-        const acquisition next = refine(view, space, guess, fit.noise);
-        if (next.energy > min_energy && next.downchirp_evidence > -4 &&
+        acquisition next = refine(view, space, guess, fit.noise);
+        next.source = found;
+        if (next.energy > min_energy && next.downchirp_evidence > min_downchirp_evidence &&
             !preamble_continues(view, space, next))
             results.push_back(next);
     }
     std::sort(results.begin(), results.end(),
               [](const acquisition& a, const acquisition& b) { return a.energy > b.energy; });
     while (results.size() > max_acquisitions ||
-           (!results.empty() && results.back().energy < results[0].energy - max_shortfall))
+           (!results.empty() &&
+            results.back().energy <
+                results[0].energy - std::max(max_shortfall, shortfall_share * results[0].energy)))
         results.pop_back();
     return results;
 }
 
 sync_state acquire_carrier(const sample_view& view, const search_space& space, int64_t origin)
 {
+    const int64_t start = origin + preamble_chirp(0, space.chips).start * space.oversampling;
     ridge_finder finder(space, 0);
     finder.drop_threshold();
-    std::optional<ridge> found;
-    for (int i = ridge::length - 1; i >= 0; i--)
-        found =
-            finder.push(view, origin + preamble_chirp(i, space.chips).start * space.oversampling);
-    const ridge_fit fit = fit_ridge(view, space, found.value());
+    finder.restart(view, start);
+    const ridge_fit fit = fit_ridge(view, space, finder.push(view, start).at(0));
 
     sync_state state;
     state.at = -2.5; // the middle of the last upchirp

@@ -14,6 +14,7 @@ struct acquisition {
     double downchirp_evidence;
     float esn0;
     float amplitude;
+    ridge source{};
 };
 
 /// The places, best first, where a ridge's frame may be. Usually one for a frame, none for noise.

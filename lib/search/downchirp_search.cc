@@ -10,10 +10,24 @@
 namespace gr::lora_dts {
 namespace {
 
+// Log likelihoods, from the windows around a place.
+constexpr double zero_sync_odds = -2;     // a sync chirp of 0 looks like the preamble, but is rare
+constexpr double continuing_evidence = 6; // of upchirps where the downchirps would be
+constexpr double max_sync_evidence = 8;
+constexpr double max_position_shortfall = 16; // below the best window: downchirps cannot make it up
+constexpr double magnitude_penalty = 3;       // magnitudes have more ways to be large by chance
+constexpr double unusual_word_chance = 0.3;
+// Magnitudes alone need a stronger signal, and in return need no steady phase.
+constexpr float max_coherent_esn0 = 25;
+constexpr float min_magnitude_esn0 = 8;
+constexpr double same_place_bins = 0.7;
 constexpr int first_time = -1;
 constexpr int times = last_downchirp_time - first_time + 1;
 constexpr size_t max_guesses = 8;
-constexpr double max_shortfall = 9;      // log likelihood below the best guess
+constexpr double max_shortfall = 9; // log likelihood below the best guess
+// Downchirps score twice the Es/N0. Among those of other frames, the frame's own need not score
+// most.
+constexpr double shortfall_share = 0.7;
 constexpr double max_misalignment = 0.4; // symbols
 
 constexpr double impossible = -1e30;
@@ -35,10 +49,9 @@ std::array<double, times> position_scores(const sample_view& view, const search_
     double preamble = 0;
     for (int i = 0; i < times; i++) {
         preamble += evidence[i];
-        // A sync chirp of 0 looks like the preamble, but few frames have one.
-        scores[i] =
-            preamble + std::max(0.0, evidence[i + 1] - 2) + std::max(0.0, evidence[i + 2] - 2);
-        if (evidence[i + 3] + evidence[i + 4] > 6) // the preamble goes on
+        scores[i] = preamble + std::max(0.0, evidence[i + 1] + zero_sync_odds) +
+                    std::max(0.0, evidence[i + 2] + zero_sync_odds);
+        if (evidence[i + 3] + evidence[i + 4] > continuing_evidence)
             scores[i] = impossible;
     }
     return scores;
@@ -49,12 +62,12 @@ std::array<double, times> position_scores(const sample_view& view, const search_
 double sync_evidence(const sample_view& view, const search_space& space, const ridge_fit& fit,
                      int time)
 {
-    double likelihood = 0.3;
+    double likelihood = unusual_word_chance;
     for (const int word : {space.format.sync_word, 0x34})
-        likelihood +=
-            0.35 * std::exp(upchirp_evidence(view, space, fit, time - 2, 8 * (word >> 4)) +
-                            upchirp_evidence(view, space, fit, time - 1, 8 * (word & 0xF)));
-    return std::min(std::log(likelihood), 8.0);
+        likelihood += (1 - unusual_word_chance) / 2 *
+                      std::exp(upchirp_evidence(view, space, fit, time - 2, 8 * (word >> 4)) +
+                               upchirp_evidence(view, space, fit, time - 1, 8 * (word & 0xF)));
+    return std::min(std::log(likelihood), max_sync_evidence);
 }
 
 /// Spectra of windows dechirped as downchirps, each computed when first asked for. A carrier of
@@ -85,6 +98,11 @@ public:
             transform.in(), d_space.size,
             upchirp_sweep(d_space.chips, d_space.oversampling) + -tone);
         spectrum.assign(transform.run(), transform.out() + d_space.size);
+        const float unit = std::sqrt(d_fit.noise) * static_cast<float>(size);
+        const float expected = std::sqrt(d_fit.esn0);
+        for (cf32& bin : spectrum)
+            if (power(bin) > square(expected * unit))
+                bin *= matching_size(magnitude(bin) / unit, expected) * unit / magnitude(bin);
         return spectrum.data();
     }
 
@@ -100,6 +118,8 @@ private:
 class shortlist
 {
 public:
+    explicit shortlist(double shortfall) : d_shortfall(shortfall) {}
+
     double bar() const { return d_bar; }
     const std::vector<scored>& entries() const { return d_entries; }
 
@@ -107,7 +127,8 @@ public:
     {
         const auto twin =
             std::find_if(d_entries.begin(), d_entries.end(), [&](const scored& other) {
-                return other.time == next.time && std::abs(other.freq - next.freq) < 0.7;
+                return other.time == next.time &&
+                       std::abs(other.freq - next.freq) < same_place_bins;
             });
         if (twin == d_entries.end())
             d_entries.push_back(next);
@@ -115,7 +136,7 @@ public:
             *twin = next;
         std::sort(d_entries.begin(), d_entries.end(),
                   [](const scored& a, const scored& b) { return a.score > b.score; });
-        d_bar = d_entries[0].score - max_shortfall;
+        d_bar = d_entries[0].score - d_shortfall;
         while (d_entries.size() > max_guesses || d_entries.back().score < d_bar)
             d_entries.pop_back();
         if (d_entries.size() == max_guesses)
@@ -124,6 +145,7 @@ public:
 
 private:
     std::vector<scored> d_entries;
+    double d_shortfall;
     double d_bar = impossible;
 };
 
@@ -150,8 +172,7 @@ void scan(downchirp_spectra& spectra, const search_space& space, const ridge_fit
         for (size_t i = 0; i < windows.size(); i += 2)
             sum += coherent ? power(windows[i][k] + windows[i + 1][k]) / 2
                             : square(magnitude(windows[i][k]) + magnitude(windows[i + 1][k])) / 2;
-        // Magnitudes have more ways to be large by chance.
-        const double score = prior + sum * scale - (coherent ? 0 : 3);
+        const double score = prior + sum * scale - (coherent ? 0 : magnitude_penalty);
         if (score > best.bar())
             best.offer({score, time, fit.phase.freq + (bin + shift) / 2});
     }
@@ -165,16 +186,16 @@ std::vector<frame_guess> find_downchirps(const sample_view& view, const search_s
     std::array<double, times> priors = position_scores(view, space, fit), by_sync{};
     const auto plausible = [&](int i) {
         return priors[i] >
-               std::max(*std::max_element(priors.begin(), priors.end()) - 16, impossible);
+               std::max(*std::max_element(priors.begin(), priors.end()) - max_position_shortfall,
+                        impossible);
     };
     for (int i = 0; i < times; i++)
         by_sync[i] = plausible(i) ? sync_evidence(view, space, fit, first_time + i) : 0;
     std::transform(priors.begin(), priors.end(), by_sync.begin(), priors.begin(), std::plus<>());
-    // Magnitudes alone need a stronger signal, and in return need no steady phase.
-    const bool by_phase = fit.esn0 < 25;
-    const bool by_magnitude = fit.esn0 > 8;
+    const bool by_phase = fit.esn0 < max_coherent_esn0;
+    const bool by_magnitude = fit.esn0 > min_magnitude_esn0;
 
-    shortlist best;
+    shortlist best(std::max(max_shortfall, shortfall_share * fit.esn0));
     for (const double shift : {0.0, 0.5}) {
         downchirp_spectra spectra(view, space, fit, shift);
         for (int i = 0; i < times; i++) {

@@ -15,7 +15,7 @@ void limit_outliers(std::vector<timed_peak>& peaks)
                    [](const timed_peak& p) { return magnitude(p.peak); });
     const auto median = sizes.begin() + static_cast<long>(sizes.size() - 1) / 2;
     std::nth_element(sizes.begin(), median, sizes.end());
-    const float limit = std::max(2.F, 1.6F * *median);
+    const float limit = outlier_limit(*median);
     for (timed_peak& p : peaks)
         p.peak /= std::max(1.F, magnitude(p.peak) / limit);
 }

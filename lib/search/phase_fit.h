@@ -3,6 +3,7 @@
 
 #include <gnuradio/lora_dts/api.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::lora_dts {
@@ -12,6 +13,22 @@ struct timed_peak {
     int time;
     cf32 peak;
 };
+
+/// The most that one of a preamble's peaks may count for, given their median, with unit noise.
+inline float outlier_limit(float median)
+{
+    constexpr float noise_reach = 2, spread = 1.6F; // noise passes each once in 50 times or less
+    return std::max(noise_reach, spread * median);
+}
+
+/// What a downchirp's peak counts for, with unit noise, when the upchirps have the size `expected`.
+/// One that is much stronger is another frame's, and counts the less the stronger it is.
+inline float matching_size(float size, float expected)
+{
+    constexpr float spread = 1.1F, noise_reach = 1.5F;
+    const float limit = spread * expected + noise_reach;
+    return size <= limit ? size : limit * limit / size;
+}
 
 /// Cuts down the peaks that stand far above their median. They are scaled to unit noise. This keeps
 /// two or three symbols of a strong frame, in line by chance, from passing for a weak preamble.

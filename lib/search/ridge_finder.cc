@@ -2,17 +2,26 @@
 #include "search/ridge_finder.h"
 
 #include "dsp/maths.h"
+#include "search/phase_fit.h"
 
 #include <volk/volk.h>
 
 namespace gr::lora_dts {
 namespace {
 
+constexpr float max_magnitude = 8000; // in a row's units; eight of these fit in 16 bits
+// The noise is taken near the middle of the spectrum, but as at least this share of the whole's
+// mean: a strong frame's peak may lie further out, and its skirt must not pass for a peak itself.
+constexpr float least_noise_share = 0.4F;
+constexpr float noise_gain = 0.2F;
+constexpr float noise_deviations = 3;
 constexpr int length = ridge::length;
 constexpr int slopes_per_bin = length - 1; // neighbours part by one bin over a ridge
 constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off costs 0.5 dB
 constexpr float unit = 8;                  // the noise's rms magnitude in a row
 constexpr int cap = 31;                    // eight of these fit in a byte
+// Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
+constexpr size_t max_ridges = 8;
 
 /// Writes 2 n magnitudes: each bin's, and the one halfway to the next. Interpolating that from
 /// four bins keeps 90 % of a tone's energy, for far less than an FFT of twice the size.
@@ -28,8 +37,10 @@ LORA_DTS_VECTORISED void quantise(const cf32* bins, int n, float scale, uint16_t
         const float im = f[k + 1] - f[k + 3] + (f[k - 1] - f[k + 5]) * (1.F / 3);
         const float whole = std::sqrt(f[k] * f[k] + f[k + 1] * f[k + 1]) * scale + 0.5F;
         const float half = std::sqrt(re * re + im * im) * half_scale + 0.5F;
-        full[k] = static_cast<uint16_t>(static_cast<int>(whole < 8000 ? whole : 8000));
-        full[k + 1] = static_cast<uint16_t>(static_cast<int>(half < 8000 ? half : 8000));
+        full[k] =
+            static_cast<uint16_t>(static_cast<int>(whole < max_magnitude ? whole : max_magnitude));
+        full[k + 1] =
+            static_cast<uint16_t>(static_cast<int>(half < max_magnitude ? half : max_magnitude));
     }
 #pragma omp simd
     for (int i = 0; i < 2 * n; i++)
@@ -66,6 +77,17 @@ int next_at_least(const std::vector<uint8_t>& sums, int start, int floor)
     while (start < count && sums[start] < floor)
         start++;
     return start;
+}
+
+/// The sum of a ridge's magnitudes, none counted for more than `outlier_limit` allows.
+float strength_of(std::array<uint16_t, length> sizes)
+{
+    std::nth_element(sizes.begin(), sizes.begin() + (length - 1) / 2, sizes.end());
+    const float limit = outlier_limit(static_cast<float>(sizes[(length - 1) / 2]) / unit);
+    float sum = 0;
+    for (const uint16_t size : sizes)
+        sum += std::min(static_cast<float>(size) / unit, limit);
+    return sum;
 }
 
 } // namespace
@@ -122,45 +144,65 @@ void ridge_finder::follow_noise(const cf32* spectrum)
         return energy(spectrum - half_width, 2 * static_cast<size_t>(half_width)) /
                static_cast<float>(2 * half_width);
     };
-    // A strong frame's peak may lie further out. Its skirt must not pass for a peak itself.
-    const float now = std::max(mean(d_noise_width), 0.4F * mean(d_fft.size() / 2)) + 1e-30F;
+    const float now =
+        std::max(mean(d_noise_width), least_noise_share * mean(d_fft.size() / 2)) + 1e-30F;
     // Averaging steadies the estimate, and the clamp lets it follow a strong frame's edges at once.
-    const float slack = 1 + 3 / std::sqrt(static_cast<float>(2 * d_noise_width));
-    d_noise = std::clamp(d_noise + 0.2F * (now - d_noise), now / slack, now * slack);
+    const float slack = 1 + noise_deviations / std::sqrt(static_cast<float>(2 * d_noise_width));
+    d_noise = std::clamp(d_noise + noise_gain * (now - d_noise), now / slack, now * slack);
     d_past_noise[d_windows % length] = d_noise;
 }
 
-void ridge_finder::scan(const bank& source, std::optional<ridge>& best)
+/// Keeps the strongest ridges that do not lie in a stronger one's skirt.
+void ridge_finder::offer(const ridge& next)
+{
+    const auto covers = [](const ridge& strong, const ridge& weak) {
+        return strong.strength >= weak.strength &&
+               weak.strength <=
+                   strong.strength * skirt_level(strong.middle_bin() - weak.middle_bin());
+    };
+    if (std::any_of(d_found.begin(), d_found.end(),
+                    [&](const ridge& known) { return covers(known, next); }))
+        return;
+    d_found.erase(std::remove_if(d_found.begin(), d_found.end(),
+                                 [&](const ridge& known) { return covers(next, known); }),
+                  d_found.end());
+    d_found.insert(std::find_if(d_found.begin(), d_found.end(),
+                                [&](const ridge& known) { return known.strength < next.strength; }),
+                   next);
+    d_found.resize(std::min(d_found.size(), max_ridges));
+}
+
+void ridge_finder::scan(const bank& source)
 {
     const auto count = static_cast<int>(d_sums.size());
-    int floor = d_threshold;
     for (const line& along : source.lines) {
         const uint8_t* rows[length];
         for (int i = 0; i < length; i++)
             rows[i] = &source.rows[(d_windows + i) % length].capped[along.offsets[i]];
-        const int top = add_rows(rows, count, d_sums.data());
-        if (top < floor)
+        if (add_rows(rows, count, d_sums.data()) < d_threshold)
             continue;
-        // Strong signals reach the cap in many places, and the full magnitudes choose among those.
-        floor = std::max(floor, top - 8);
-        for (int k = next_at_least(d_sums, 0, floor); k < count;
-             k = next_at_least(d_sums, k + 1, floor)) {
-            int sum = 0;
+        for (int k = next_at_least(d_sums, 0, d_threshold); k < count;
+             k = next_at_least(d_sums, k + 1, d_threshold)) {
+            // Strong signals reach the cap in many places, and the full magnitudes choose among
+            // those.
+            if (d_sums[k] <
+                std::max(d_sums[std::max(k - 1, 0)], d_sums[std::min(k + 1, count - 1)]))
+                continue;
+            std::array<uint16_t, length> sizes{};
             for (int i = 0; i < length; i++)
-                sum += source.rows[(d_windows + i) % length].full[along.offsets[i] + k];
-            const float strength = static_cast<float>(sum) / unit;
-            if (!best || strength > best->strength)
-                best = {0, k / 2.0 - d_half_width + along.slope * (length - 1) / 2, along.slope,
-                        strength, 0};
+                sizes[i] = source.rows[(d_windows + i) % length].full[along.offsets[i] + k];
+            const float strength = strength_of(sizes);
+            if (strength * unit >= static_cast<float>(d_threshold))
+                offer({0, k / 2.0 - d_half_width + along.slope * (length - 1) / 2, along.slope,
+                       strength, 0});
         }
     }
 }
 
-std::optional<ridge> ridge_finder::push(const sample_view& view, int64_t start)
+void ridge_finder::add_window(const sample_view& view, int64_t start)
 {
     const int size = d_fft.size();
     const unsigned newest = d_windows++ % length;
-    std::optional<ridge> best;
     for (bank& each : d_banks) {
         volk_32fc_x2_multiply_32fc(d_fft.in(), view.read(start, size, d_fft.in()),
                                    each.reference.data(), size);
@@ -170,15 +212,29 @@ std::optional<ridge> ridge_finder::push(const sample_view& view, int64_t start)
         row& into = each.rows[newest];
         quantise(centre - d_half_width, 2 * d_half_width, unit / std::sqrt(d_noise),
                  &into.full[d_margin], &into.capped[d_margin]);
-        scan(each, best);
     }
-    if (best) {
-        best->start = start;
+}
+
+void ridge_finder::restart(const sample_view& view, int64_t start)
+{
+    d_noise = 0;
+    for (int64_t back = length - 1; back > 0; back--)
+        add_window(view, start - back * d_fft.size());
+}
+
+const std::vector<ridge>& ridge_finder::push(const sample_view& view, int64_t start)
+{
+    add_window(view, start);
+    d_found.clear();
+    for (const bank& each : d_banks)
+        scan(each);
+    for (ridge& each : d_found) {
         std::array<float, length> noises = d_past_noise;
         std::nth_element(noises.begin(), noises.begin() + length / 2, noises.end());
-        best->noise = noises[length / 2] / square(static_cast<float>(size));
+        each.start = start;
+        each.noise = noises[length / 2] / square(static_cast<float>(d_fft.size()));
     }
-    return best;
+    return d_found;
 }
 
 } // namespace gr::lora_dts

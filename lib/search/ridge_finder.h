@@ -18,10 +18,12 @@ public:
     /// `misalignment` is the most, in symbols, by which chirps start off a window's start.
     ridge_finder(const search_space& space, double misalignment);
 
-    /// Takes the next window. Returns the best ridge that ends in it, if that is above the noise.
-    std::optional<ridge> push(const sample_view& view, int64_t start);
+    /// Takes the next window. Returns the best few ridges that end in it, best first.
+    const std::vector<ridge>& push(const sample_view& view, int64_t start);
+    /// Forgets all windows, and takes those before the one at `start` without searching them.
+    void restart(const sample_view& view, int64_t start);
 
-    /// Makes `push` return its best ridge however weak.
+    /// Makes `push` return a ridge however weak.
     void drop_threshold() { d_threshold = 0; }
 
 private:
@@ -43,7 +45,9 @@ private:
 
     void add_bank(const search_space& space, double rate, int first_slope, int last_slope);
     void follow_noise(const cf32* spectrum);
-    void scan(const bank& source, std::optional<ridge>& best);
+    void add_window(const sample_view& view, int64_t start);
+    void scan(const bank& source);
+    void offer(const ridge& next);
 
     int d_half_width; ///< bins searched on each side
     int d_noise_width;
@@ -52,6 +56,7 @@ private:
     fft d_fft;
     std::vector<bank> d_banks;
     std::vector<uint8_t> d_sums;
+    std::vector<ridge> d_found;
     float d_noise = 0;
     std::array<float, ridge::length> d_past_noise{};
     unsigned d_windows = 0;

@@ -8,6 +8,21 @@
 namespace gr::lora_dts {
 namespace {
 
+// How far the ridge finder's bin and slope can be off, and a step of slope that costs 0.05 dB.
+constexpr int bin_error_steps = 8;
+constexpr double max_slope_error = 0.21;
+constexpr double slope_step = 0.03;
+constexpr double tuned_slope_error = 0.025; // rms, once it has been tuned
+constexpr double rate_margin = 4 * tuned_slope_error;
+// Independent rates that the phase fit tries, for each bin per symbol of its range.
+constexpr double trials_per_rate = 60;
+// Noise rarely passes either: this coherent Es/N0 beyond the log of the trials, or this mean size.
+constexpr double convincing_esn0 = 11;
+constexpr float convincing_size = 2.4F;
+constexpr float magnitude_bias = 0.5F; // by which noise lifts a squared mean magnitude
+// No window counts for too much, since a fade or a step in tuning can empty one.
+constexpr float max_window_esn0 = 14;
+constexpr double max_window_size = 1.3;
 constexpr int length = ridge::length;
 constexpr double middle_time = -(length - 1) / 2.0;
 constexpr int parts = 8; // a window's sum in this many parts can still be retuned by a bin
@@ -67,13 +82,12 @@ struct nudge {
 template <typename Score>
 nudge best_nudge(const search_space& space, Score score)
 {
-    constexpr double slope_step = 0.03;
     const auto slopes =
-        static_cast<int>(std::lround(std::min(space.max_slope(), 0.21) / slope_step));
+        static_cast<int>(std::lround(std::min(space.max_slope(), max_slope_error) / slope_step));
     nudge best;
     float top = -1;
     for (int slope = -slopes; slope <= slopes; slope++) {
-        for (int step = -8; step <= 8; step++) {
+        for (int step = -bin_error_steps; step <= bin_error_steps; step++) {
             const nudge next{static_cast<double>(step) / steps_per_bin, slope * slope_step};
             if (const float value = score(next); value > top) {
                 top = value;
@@ -108,23 +122,23 @@ ridge_fit fit_ridge(const sample_view& view, const search_space& space, const ri
         size += magnitude(p.peak) / length;
 
     const double slope = found.slope + tuned.slope;
-    const double reach = space.model.max_drift() + 0.1, limit = space.max_rate();
+    const double reach = space.model.max_drift() + rate_margin, limit = space.max_rate();
     const phase_fit phase = fit_phase(peaks, std::clamp(slope - reach, -limit, limit),
                                       std::clamp(slope + reach, -limit, limit));
 
     // The slope less the rate is the drift, but a poor measure of a drift that is surely small.
     const double spread = square(space.model.max_drift() / 2);
-    const double drift = (phase.rate - slope) * spread / (spread + square(0.025));
+    const double drift = (phase.rate - slope) * spread / (spread + square(tuned_slope_error));
     const double bin =
         found.bin + found.slope * middle_time + tuned.bin - (phase.rate - drift) * middle_time;
-    const double trials = std::log(space.chips * (1 + 60 * space.max_rate()));
+    const double trials = std::log(space.chips * (1 + trials_per_rate * space.max_rate()));
     return {found.start,
             bin,
             drift,
             phase,
             found.noise,
-            std::max(square(size) - 0.5F, 1.F),
-            power(phase.sum) / length > 11 + trials || size > 2.4F};
+            std::max(square(size) - magnitude_bias, 1.F),
+            power(phase.sum) / length > convincing_esn0 + trials || size > convincing_size};
 }
 
 double upchirp_evidence(const sample_view& view, const search_space& space, const ridge_fit& fit,
@@ -132,10 +146,9 @@ double upchirp_evidence(const sample_view& view, const search_space& space, cons
 {
     const window_parts sums = dechirp(view, space, fit.start + int64_t{time} * space.size,
                                       fit.bin + fit.slope() * time + value, fit.phase.rate);
-    // No window counts for too much, since a fade or a step in tuning can empty one.
-    const double esn0 = std::min(fit.esn0, 14.F);
+    const double esn0 = std::min(fit.esn0, max_window_esn0);
     const double size = magnitude(retune(sums)[max_step]) / std::sqrt(fit.noise * fit.esn0);
-    return log_i0(2 * esn0 * std::min(size, 1.3)) - esn0;
+    return log_i0(2 * esn0 * std::min(size, max_window_size)) - esn0;
 }
 
 } // namespace gr::lora_dts

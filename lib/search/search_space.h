@@ -48,8 +48,18 @@ struct ridge {
     float strength; ///< the sum of its magnitudes over the noise's
     float noise;    ///< power in one bin
 
+    double middle_bin() const { return bin - slope * (length - 1) / 2; }
     /// Unlike the strength, it does not depend on how much of a strong signal counted as noise.
     float amplitude() const { return strength / length * std::sqrt(noise); }
 };
+
+/// The most that a chirp shows this many bins from its peak, as a share of the peak. Its sidelobes
+/// fall as 1 / (pi * bins), and those of two chirps that share a window can add. Nearer than a
+/// ridge can be placed, it is the peak itself.
+inline float skirt_level(double bins)
+{
+    constexpr double same_peak_bins = 1.25;
+    return std::abs(bins) < same_peak_bins ? 1 : static_cast<float>(2 / (pi * std::abs(bins)));
+}
 
 } // namespace gr::lora_dts

@@ -84,26 +84,34 @@ chirp_reader::window chirp_reader::locate(const chirp& c, const sync_state& traj
     return {state, d_origin + first, centre, carrier.from(-centre)};
 }
 
+chirp_path chirp_reader::path(const chirp& c, const window& w) const
+{
+    const double n = d_chips;
+    const double speed = 1 / (d_oversampling * (1 + w.state.drift / n));
+    const double first_chip = n / 2 - w.middle * speed;
+    const sweep by_chip = sweep{0, c.value / n - 0.5, 1 / n}.from(first_chip);
+    const sweep up{by_chip.phase, by_chip.freq * speed, by_chip.rate * square(speed)};
+    const sweep before = w.carrier + (c.down ? -up : up);
+    return {w.first, first_chip, speed, before, before + -sweep{first_chip, speed, 0}};
+}
+
+chirp_path chirp_reader::path(const chirp& c, const sync_state& trajectory) const
+{
+    return path(c, locate(c, trajectory));
+}
+
 observation chirp_reader::observe(const chirp& c, const sync_state& trajectory) const
 {
     const window w = locate(c, trajectory);
+    const chirp_path along = path(c, w);
     const int size = d_chips * d_oversampling;
-    const double n = d_chips, share = c.value / n;
-    const double speed = 1 / (d_oversampling * (1 + w.state.drift / n)); // chips per sample
-    const double first_chip = n / 2 - w.middle * speed;
-    const sweep by_chip = sweep{0, share - 0.5, 1 / n}.from(first_chip);
-    const sweep up{by_chip.phase, by_chip.freq * speed, by_chip.rate * square(speed)};
-    const sweep before = -(w.carrier + (c.down ? -up : up));
-    const sweep after = before + sweep{first_chip, speed, 0};
-    const int wrap =
-        c.value == 0 ? size
-                     : static_cast<int>(std::clamp(std::ceil((n - c.value - first_chip) / speed),
-                                                   0.0, static_cast<double>(size)));
+    const double share = static_cast<double>(c.value) / d_chips;
+    const int wrap = c.value == 0 ? size : std::clamp(along.sample_at(d_chips - c.value), 0, size);
 
     cf32* product = space().wide.in();
     const cf32* x = d_view.read(w.first, size, product);
-    mix(x, product, wrap, before);
-    mix(x + wrap, product + wrap, size - wrap, after.from(wrap));
+    mix(x, product, wrap, -along.before);
+    mix(x + wrap, product + wrap, size - wrap, -along.after.from(wrap));
     const moments head = sum_moments(product, wrap),
                   tail = sum_moments(product + wrap, size - wrap);
 
@@ -112,8 +120,12 @@ observation chirp_reader::observe(const chirp& c, const sync_state& trajectory) 
     const cf32 ramp = (head.ramp + tail.ramp + tail.sum * static_cast<float>(wrap)) * scale;
     const cf32 by_freq = (ramp - peak * static_cast<float>(w.middle)) * scale;
     if (c.down)
-        return {w.state, peak, by_freq, by_freq, -1};
-    return {w.state, peak, by_freq, tail.sum * scale - by_freq - peak * static_cast<float>(share),
+        return {c, w.state, peak, by_freq, by_freq, -1};
+    return {c,
+            w.state,
+            peak,
+            by_freq,
+            tail.sum * scale - by_freq - peak * static_cast<float>(share),
             static_cast<float>(1 - 6 * share * (1 - share))};
 }
 

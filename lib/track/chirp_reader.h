@@ -6,6 +6,8 @@
 #include "dsp/kernels.h"
 #include "dsp/sample_view.h"
 
+#include <cmath>
+
 namespace gr::lora_dts {
 
 /// One chirp of a frame, as it was sent.
@@ -25,6 +27,7 @@ chirp data_chirp(const frame_format& format, int slot, int symbol);
 
 /// A known chirp, correlated with what a trajectory predicts for it.
 struct observation {
+    chirp sent;
     sync_state reference; ///< the trajectory, at the chirp's middle
     cf32 peak;            ///< the amplitude, at the phase by which the trajectory is wrong
     cf32 by_freq;         ///< the same sum weighted by time; it grows with the frequency error
@@ -32,6 +35,21 @@ struct observation {
     /// Correlation of those two weights: 1 for upchirp 0, where a delay looks just like a
     /// frequency shift, -1 for a downchirp and -1/2 for a chirp that wraps in its middle.
     float coupling;
+};
+
+/// Where a chirp lies in the stream, and its phase there, carrier included.
+struct chirp_path {
+    int64_t first;     ///< the sample nearest to its start
+    double first_chip; ///< of the chirp, at that sample
+    double speed;      ///< chips per sample
+    sweep before;      ///< from `first` on, until its frequency wraps
+    sweep after;       ///< also counted from `first`
+
+    /// The first sample, counted from `first`, at or after a chip.
+    int sample_at(double chip) const
+    {
+        return static_cast<int>(std::ceil((chip - first_chip) / speed));
+    }
 };
 
 /// Reads single chirps out of a stream, along a trajectory.
@@ -44,6 +62,7 @@ public:
     /// The chirp's middle, in symbols from the first downchirp.
     double middle(const chirp& c) const { return static_cast<double>(c.start) / d_chips + 0.5; }
 
+    chirp_path path(const chirp& c, const sync_state& trajectory) const;
     observation observe(const chirp& c, const sync_state& trajectory) const;
 
     /// The chirp's stretch of signal at one sample per chip, at the trajectory's fractional time
@@ -65,6 +84,7 @@ private:
     };
 
     window locate(const chirp& c, const sync_state& trajectory) const;
+    chirp_path path(const chirp& c, const window& w) const;
     workspace& space() const;
 
     sample_view d_view;

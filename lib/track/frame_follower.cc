@@ -8,6 +8,14 @@
 namespace gr::lora_dts {
 namespace {
 
+// A block whose decisions were all right and at least this sure need not be measured again.
+constexpr float sure_decision = 0.9F;
+// Log likelihoods by which a block has lost lock: a symbol e^6 times more likely absent, a block
+// hardly more likely than noise, or one far from the best symbols taken one by one.
+constexpr double missing_evidence = -6;
+constexpr double min_block_evidence = 3;
+constexpr float max_cost_per_symbol = 3;
+
 struct scratch {
     std::vector<cf32> chips = std::vector<cf32>(1 << max_sf);
     std::vector<float> likelihoods = std::vector<float>(1 << max_sf);
@@ -48,37 +56,34 @@ void frame_follower::arrive(const chirp_reader& reader, int slot, const carrier_
     d_filter.jump(jump);
 }
 
-/// Leaves the slot's spectrum in the demodulator, and what to expect of it in d_prior.
-void frame_follower::look(const chirp_reader& reader, int slot, compensated_frame* out)
+/// Leaves the slot's spectrum in the demodulator.
+void frame_follower::transform(const chirp_reader& reader, int slot, compensated_frame* out)
 {
     const int n = reader.chips();
     cf32* chips = out ? &out->chips[static_cast<size_t>(slot) * n] : workspace().chips.data();
     reader.resample_slot(d_format, slot, d_filter.state(), chips);
     chirp_demodulator::get(d_format.sf).transform(chips);
-    d_prior = d_level.prior(d_filter.kappa());
-    if (d_shielded) {
-        d_prior.ceiling = 1.1F * d_prior.amplitude + std::sqrt(2 * d_prior.noise);
-        d_prior.kappa = static_cast<float>(d_filter.kappa());
-    }
-    if (out)
-        out->priors[slot] = d_prior;
 }
 
-void frame_follower::take(const chirp_reader& reader, int slot, int symbol, float weight,
-                          const carrier_step& jump)
+symbol_prior frame_follower::expect(int slot, compensated_frame* out) const
+{
+    const symbol_prior prior = d_level.prior(d_filter.kappa());
+    if (out)
+        out->priors[slot] = prior;
+    return prior;
+}
+
+/// Gives the filter and the level a slot whose symbol is right with the chance `weight`.
+void frame_follower::measure(const chirp_reader& reader, int slot, int symbol, float weight,
+                             const carrier_step& jump)
 {
     const observation seen = reader.observe(data_chirp(d_format, slot, symbol), d_filter.state());
-    if (d_shielded &&
-        magnitude(seen.peak) > 1.3F * d_level.amplitude() + 2 * std::sqrt(d_level.noise())) {
-        d_history.push_back({seen, 0, jump});
-        return;
-    }
     const double evidence = d_level.evidence(seen.peak, d_filter.kappa());
     d_evidence += evidence;
     d_coherence += evidence - d_level.evidence(seen.peak, 0);
-    d_history.push_back({seen, d_level.gain() * weight, jump});
+    d_history.push_back({seen, d_level.gain() * weight * d_level.trust(seen.peak), jump});
     d_filter.update(d_history.back());
-    d_level.see_peak(seen.peak, d_shielded ? weight / 4 : weight);
+    d_level.see_peak(seen.peak, weight);
 }
 
 /// Takes the next `count` symbols, as decide(position, slot) gives them, and their midambles.
@@ -92,14 +97,16 @@ void frame_follower::walk(const chirp_reader& reader, int count, compensated_fra
         carrier_step jump = symbol == d_step_symbol ? d_step : carrier_step{};
         if (slot > 0 && layout.is_midamble(slot - 1)) {
             arrive(reader, slot - 1, jump);
-            if (out)
-                look(reader, slot - 1, out);
-            take(reader, slot - 1, 0, 1, jump);
+            if (out) {
+                transform(reader, slot - 1, out);
+                expect(slot - 1, out);
+            }
+            measure(reader, slot - 1, 0, 1, jump);
             jump = {};
         }
         arrive(reader, slot, jump);
         const decision made = decide(position, slot);
-        take(reader, slot, made.symbol, made.weight, jump);
+        measure(reader, slot, made.symbol, made.weight, jump);
     }
 }
 
@@ -112,17 +119,22 @@ void frame_follower::follow(const chirp_reader& reader, compensated_frame* out)
     const size_t measured = d_history.size();
     const double evidence_before = d_evidence;
 
-    std::array<float, 8> noises{};
+    std::array<background, 8> backgrounds{};
     float least_certainty = 1;
     walk(reader, code.symbols(), out, [&](int position, int slot) {
-        look(reader, slot, out);
-        demodulator.likelihoods(d_prior, space.likelihoods.data());
-        space.decoder.set_symbol(code, position, space.likelihoods.data(), false);
+        const auto weigh = [&] {
+            demodulator.likelihoods(expect(slot, out), space.likelihoods.data());
+            space.decoder.set_symbol(code, position, space.likelihoods.data(), false);
+        };
+        transform(reader, slot, out);
+        weigh();
+        backgrounds[position] = demodulator.background_of(space.decoder.best_symbol(position));
+        if (d_level.see_background(backgrounds[position], reader.chips()))
+            weigh();
+        d_noise_sum += backgrounds[position].noise;
+        d_crowded = d_crowded || d_level.tail() > 0;
         const decision made{space.decoder.best_symbol(position), space.decoder.certainty(position)};
         least_certainty = std::min(least_certainty, made.weight);
-        noises[position] = demodulator.noise(made.symbol);
-        d_level.see_noise(noises[position], reader.chips() / 2);
-        d_noise_sum += noises[position];
         return made;
     });
 
@@ -134,22 +146,22 @@ void frame_follower::follow(const chirp_reader& reader, compensated_frame* out)
             d_format.crc = d_header->crc;
         }
     }
-    if (list[0].cost > 0 || least_certainty < 0.9F) {
+    if (list[0].cost > 0 || least_certainty < sure_decision) {
         std::tie(d_filter, d_level, d_evidence, d_coherence) = before;
         d_history.resize(measured);
         const auto weight = static_cast<float>(confidence(list));
         walk(reader, code.symbols(), nullptr, [&](int position, int /*slot*/) {
-            d_level.see_noise(noises[position], reader.chips() / 2);
+            d_level.see_background(backgrounds[position], reader.chips());
             return decision{code.symbol(list[0].words, position), weight};
         });
     }
     d_evidence -= 4 * code.rows * std::log(2); // the choice of one block among all
     // Any four symbols make a block at 4/5, so one that lacks a symbol has proved nothing.
-    const auto missing =
-        std::count_if(d_history.begin() + static_cast<long>(measured), d_history.end(),
-                      [&](const measurement& m) { return d_level.evidence(m.seen.peak, 0) < -6; });
-    d_locked = missing < code.cr && d_evidence - evidence_before > 3 &&
-               list[0].cost < 3.F * static_cast<float>(code.symbols());
+    const auto missing = std::count_if(
+        d_history.begin() + static_cast<long>(measured), d_history.end(),
+        [&](const measurement& m) { return d_level.evidence(m.seen.peak, 0) < missing_evidence; });
+    d_locked = missing < code.cr && d_evidence - evidence_before > min_block_evidence &&
+               list[0].cost < max_cost_per_symbol * static_cast<float>(code.symbols());
     d_symbols += code.symbols();
     d_blocks.push_back(std::move(list));
 }

@@ -26,8 +26,6 @@ public:
         d_step_symbol = symbol;
         d_step = step;
     }
-    /// Takes peaks much stronger than the frame for another transmitter's.
-    void ignore_strong_peaks() { d_shielded = true; }
     void set_ldro(bool ldro) { d_format.ldro = ldro; }
 
     /// With the header's coding rate and CRC flag, once the first block has been followed.
@@ -47,15 +45,18 @@ public:
     double coherence() const { return d_coherence; }
     /// Whether the last block looked like a codeword at all.
     bool locked() const { return d_locked; }
+    /// Whether other frames' peaks have shown in any spectrum.
+    bool crowded() const { return d_crowded; }
 
     /// Fills in the levels, and the carrier and clock of `at_start`.
     void describe(const sync_state& at_start, frame_info& info) const;
 
 private:
     void arrive(const chirp_reader& reader, int slot, const carrier_step& jump);
-    void look(const chirp_reader& reader, int slot, compensated_frame* out);
-    void take(const chirp_reader& reader, int slot, int symbol, float weight,
-              const carrier_step& jump);
+    void transform(const chirp_reader& reader, int slot, compensated_frame* out);
+    symbol_prior expect(int slot, compensated_frame* out) const;
+    void measure(const chirp_reader& reader, int slot, int symbol, float weight,
+                 const carrier_step& jump);
     template <typename Decide>
     void walk(const chirp_reader& reader, int count, compensated_frame* out, Decide decide);
 
@@ -65,14 +66,13 @@ private:
     signal_level d_level;
     std::vector<measurement> d_history;
     std::vector<block_list> d_blocks;
-    symbol_prior d_prior;
     carrier_step d_step;
     int d_step_symbol = -1;
     int d_symbols = 0;
     double d_evidence = 0;
     double d_coherence = 0;
     double d_noise_sum = 0;
-    bool d_shielded = false;
+    bool d_crowded = false;
     bool d_locked = true;
 };
 

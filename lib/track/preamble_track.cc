@@ -6,6 +6,14 @@
 namespace gr::lora_dts {
 namespace {
 
+// Log odds of a usual sync nibble over another, and of the usual preamble over the next lengths.
+constexpr double usual_odds = 2;
+constexpr double tie_break = 0.01;    // at SF5 and SF6 several nibbles share a chirp
+constexpr double max_given_doubt = 4; // past it, a given nibble is not fed to the filter
+constexpr double sync_kappa = 30; // between preamble and downchirps the phase is good to 0.2 rad
+constexpr double hopeless_lead = -15; // no run of upchirps further back would make this up
+constexpr double max_misfit = 5;      // noise moves a peak this far once in 150 times
+
 struct sync_chirp {
     chirp sent;
     int nibble;
@@ -25,9 +33,9 @@ sync_chirp read_sync_chirp(const std::vector<float>& likelihoods, int index,
     // Radios send a nibble of 8 or more as a negative number, and software as a positive one.
     for (int signed_nibble = 15; signed_nibble >= -8; signed_nibble--) {
         const int nibble = signed_nibble & 0xF, value = 8 * signed_nibble & (n - 1);
-        // Nearly all frames carry one of two words. At SF5 and SF6 several nibbles share a chirp.
-        const bool usual = nibble == nibble_of(0x12) || nibble == nibble_of(0x34);
-        const double score = likelihoods[value] + (usual ? 2 : 0) - 0.01 * nibble;
+        const bool usual = std::any_of(usual_sync_words.begin(), usual_sync_words.end(),
+                                       [&](int each) { return nibble == nibble_of(each); });
+        const double score = likelihoods[value] + (usual ? usual_odds : 0) - tie_break * nibble;
         scores.push_back(score);
         top = std::max(top, score);
         if (score > best_score && (!word || nibble == nibble_of(*word))) {
@@ -39,7 +47,7 @@ sync_chirp read_sync_chirp(const std::vector<float>& likelihoods, int index,
     for (const double score : scores)
         sum += std::exp(score - top);
     best.doubt = top - best_score;
-    best.certainty = static_cast<float>(word ? best.doubt < 4 : 1 / sum);
+    best.certainty = static_cast<float>(word ? best.doubt < max_given_doubt : 1 / sum);
     return best;
 }
 
@@ -59,15 +67,20 @@ signal_level first_level(const chirp_reader& reader, int sf, const std::vector<m
     chirp_demodulator& demodulator = chirp_demodulator::get(sf);
     // Small SFs have few bins to average.
     const int count = sf < 7 ? 4 : sf < 10 ? 2 : 1;
+    std::vector<background> backgrounds;
     float noise = 0, size = 0;
     for (int i = 0; i < count; i++) {
         reader.resample(preamble_chirp(i, reader.chips()), guess, chips);
         demodulator.transform(chips);
-        noise += demodulator.noise(0) / static_cast<float>(count);
+        noise += backgrounds.emplace_back(demodulator.background_of(0)).noise;
     }
+    noise /= static_cast<float>(count);
     for (const measurement& m : known)
         size += magnitude(m.seen.peak) / static_cast<float>(known.size());
-    return {std::sqrt(std::max(square(size) - noise / 2, square(size) / 4)), noise};
+    signal_level level(std::sqrt(std::max(square(size) - noise / 2, square(size) / 4)), noise);
+    for (const background& each : backgrounds)
+        level.see_background({noise, each.tail}, reader.chips());
+    return level;
 }
 
 /// Follows the preamble back in time from `history`, which runs backward too, for as long as
@@ -80,14 +93,19 @@ int extend_backward(const chirp_reader& reader, const track_model& model, signal
     const int limit = given ? std::min(*given, max_used_preamble) : max_counted_preamble;
     int count = min_preamble;
     double lead = 0; // log likelihood of stopping here over stopping at `count`
-    for (int index = min_preamble; index < limit && lead > -15; index++) {
+    for (int index = min_preamble; index < limit && lead > hopeless_lead; index++) {
         const chirp next = preamble_chirp(index, reader.chips());
         filter.move_to(reader.middle(next));
         measurement m{reader.observe(next, filter.state()), level.gain()};
-        // Most preambles have 8 chirps.
-        lead += level.evidence(m.seen.peak, level.prior(filter.kappa()).kappa) + (index == 7   ? 2
-                                                                                  : index == 8 ? -2
-                                                                                               : 0);
+        const double kappa = level.prior(filter.kappa()).kappa;
+        double evidence = level.evidence(m.seen.peak, kappa);
+        // Another frame's preamble may run into this one, with a size and phase of its own.
+        if (level.tail() > 0)
+            evidence = std::min(evidence, max_misfit - level.misfit(m.seen.peak, kappa));
+        lead += evidence;
+        lead += index + 1 == usual_preamble ? usual_odds
+                : index == usual_preamble   ? -usual_odds
+                                            : 0;
         if (given || lead > 0) {
             lead = 0;
             count = index + 1;
@@ -102,12 +120,53 @@ int extend_backward(const chirp_reader& reader, const track_model& model, signal
     return given.value_or(count);
 }
 
+/// The track from the sync chirps and the downchirps alone, which takes the rest as usual.
+preamble_track track_sync(const chirp_reader& reader, const frame_format& format,
+                          const track_model& model, sync_state guess, std::optional<int> upchirps,
+                          std::optional<int> sync_word)
+{
+    const int n = reader.chips();
+    const auto observe_with = [&](int word) {
+        std::vector<measurement> seen{{reader.observe({-2L * n, 8 * (word >> 4) % n}, guess)},
+                                      {reader.observe({-1L * n, 8 * (word & 0xF) % n}, guess)}};
+        for (int i = 0; i < format.downchirps; i++)
+            seen.push_back({reader.observe(downchirp(i, n), guess)});
+        return seen;
+    };
+    const auto sum_with = [&](int word) {
+        cf32 sum;
+        for (const measurement& m : observe_with(word))
+            sum += m.seen.peak;
+        return sum;
+    };
+    const int word = sync_word.value_or(
+        *std::max_element(usual_sync_words.begin(), usual_sync_words.end(),
+                          [&](int a, int b) { return power(sum_with(a)) < power(sum_with(b)); }));
+    const std::vector<measurement> first = observe_with(word);
+    guess.phase += std::arg(first[0].seen.peak + first[1].seen.peak) / two_pi;
+
+    std::vector<measurement> history = observe_with(word);
+    std::vector<cf32> chips(n);
+    // A downchirp can be shared too, and a sync chirp cannot.
+    const signal_level level =
+        first_level(reader, format.sf, {history[0], history[1]}, guess, chips.data());
+    for (measurement& m : history)
+        if (level.misfit(m.seen.peak, sync_kappa) < max_misfit)
+            m.gain = level.gain();
+    const int count = upchirps.value_or(usual_preamble);
+    for (int i = 0; i < std::min(count, max_used_preamble); i++)
+        history.insert(history.begin(), {reader.observe(preamble_chirp(i, n), guess)});
+    return {run_filter(model, history), history, level, count, word, 0};
+}
+
 } // namespace
 
 preamble_track track_preamble(const chirp_reader& reader, const frame_format& format,
                               const track_model& model, const sync_state& guess,
                               std::optional<int> upchirps, std::optional<int> sync_word)
 {
+    if (model.shared_preamble)
+        return track_sync(reader, format, model, guess, upchirps, sync_word);
     const int n = reader.chips();
     std::vector<chirp> known; // latest first
     for (int i = format.downchirps - 1; i >= 0; i--)
@@ -122,7 +181,7 @@ preamble_track track_preamble(const chirp_reader& reader, const frame_format& fo
     std::vector<cf32> chips(n);
     signal_level level = first_level(reader, format.sf, history, guess, chips.data());
     for (measurement& m : history)
-        m.gain = level.gain();
+        m.gain = level.gain() * level.trust(m.seen.peak);
     const sync_state fitted = run_filter(model, history).state();
     for (size_t i = 0; i < known.size(); i++)
         history[i].seen = reader.observe(known[i], fitted);
@@ -134,10 +193,10 @@ preamble_track track_preamble(const chirp_reader& reader, const frame_format& fo
     for (const int index : {0, 1}) {
         reader.resample({(index - 2L) * n}, fitted, chips.data());
         demodulator.transform(chips.data());
-        demodulator.likelihoods(level.prior(model.stability == phase_noise::calm ? 30 : 0),
+        demodulator.likelihoods(level.prior(model.stability == phase_noise::calm ? sync_kappa : 0),
                                 likelihoods.data());
         const sync_chirp found = read_sync_chirp(likelihoods, index, sync_word);
-        level.see_noise(demodulator.noise(found.sent.value), n / 2);
+        level.see_background(demodulator.background_of(found.sent.value), n);
         history.insert(history.begin() + format.downchirps,
                        {reader.observe(found.sent, fitted), level.gain() * found.certainty});
         word = word << 4 | found.nibble;

@@ -7,6 +7,9 @@
 namespace gr::lora_dts {
 
 inline constexpr int max_counted_preamble = 128;
+inline constexpr int usual_preamble = 8;
+/// The sync words of nearly all frames: the default, and LoRaWAN's.
+inline constexpr std::array<int, 2> usual_sync_words{0x12, 0x34};
 /// Earlier upchirps say little more about the data part.
 inline constexpr int max_used_preamble = 32;
 

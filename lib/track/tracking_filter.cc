@@ -9,6 +9,36 @@
 namespace gr::lora_dts {
 namespace {
 
+/// How fast the carrier's phase, frequency and rate wander, rms over a symbol.
+struct carrier_wander {
+    double phase_rad;
+    double freq_bins;
+    double rate;       ///< bins per symbol, at most
+    double rate_share; ///< of the greatest rate, at most
+    double max_jerk;   ///< past this a phase could not be followed, as with very long symbols
+};
+// A good crystal on a pass, and a poor one whose phase holds for only a few symbols.
+constexpr carrier_wander calm_wander{0.015, 3e-4, 1e-4, 0.02, 0.015};
+constexpr carrier_wander rough_wander{0.2, 0.015, 2e-3, 0.1, 0.1};
+// On a low pass the rate takes over a minute to change by its own size, and its change 20 s.
+constexpr double rate_change_s = 100;
+constexpr double jerk_change_s = 20;
+constexpr double delay_wander_chips = 1e-3;
+constexpr double drift_wander_per_s = 1.5e-6; // twice what the stretch does overhead
+
+// The deviations of a first guess. A rate limit under `tight_rate` is better than the guess.
+constexpr double guess_bins = 0.5;
+constexpr double guess_chips = 0.5;
+constexpr double guess_rate = 0.15;
+constexpr double tight_rate = 0.1;
+constexpr double even_spread = 0.6;       // the deviation of an even spread from -1 to 1
+constexpr double clock_deviation = 35e-6; // a pass and two crystals
+constexpr double known_timing = 1e-6;     // what is left of timing's deviations when it is given
+
+constexpr double step_error_bins = 0.15;  // of a step's size, from the grid that is searched
+constexpr double wander_blur_bins = 0.15; // by which a phase walk of 1 rad moves a chirp's peak
+constexpr double max_state_change = 100;  // no true measurement moves any state so far
+
 using vector6 = Eigen::Matrix<double, 6, 1>;
 using matrix6 = Eigen::Matrix<double, 6, 6>;
 enum state_index { phase, freq, rate, jerk, delay, drift };
@@ -59,31 +89,29 @@ double phase_error(const measurement& m, const sync_state& state)
 tracking_filter::tracking_filter(const track_model& model, const sync_state& guess)
     : d_model(model), d_state(guess)
 {
-    // On a low pass the rate takes about a minute to change by its own size. With very long
-    // symbols that is more than a phase could be followed through, so there it is capped.
-    const bool calm = model.stability == phase_noise::calm;
+    const carrier_wander& carrier =
+        model.stability == phase_noise::calm ? calm_wander : rough_wander;
     const double jerk_deviation =
-        std::min(model.max_rate * model.symbol_s / 100, calm ? 0.015 : 0.1) + 1e-12;
-    const double timing = model.timing_known ? 1e-6 : 1;
-    // A rate limit tighter than the preamble can measure is better than the guess.
-    double rate_deviation = 0.15;
-    if (model.max_rate < 0.1) {
-        rate_deviation = 0.6 * model.max_rate + 1e-9;
+        std::min(model.max_rate * model.symbol_s / rate_change_s, carrier.max_jerk) + 1e-12;
+    const double timing = model.timing_known ? known_timing : 1;
+    double rate_deviation = guess_rate;
+    if (model.max_rate < tight_rate) {
+        rate_deviation = even_spread * model.max_rate + 1e-9;
         d_state.rate = 0;
     }
     d_state.jerk = d_state.drift = 0;
     vector6 deviation;
-    deviation << 1, 0.5, rate_deviation, jerk_deviation, 0.5 * timing, 35e-6 * model.chips * timing;
+    deviation << 1, guess_bins, rate_deviation, jerk_deviation, guess_chips * timing,
+        clock_deviation * model.chips * timing;
     Eigen::Map<matrix6>(d_covariance.data()).diagonal() = deviation.cwiseAbs2();
 
     vector6 wander;
-    wander[phase] = (calm ? 0.015 : 0.2) / two_pi;
-    wander[freq] = calm ? 3e-4 : 0.015;
-    wander[rate] =
-        calm ? std::min(1e-4, 0.02 * model.max_rate) : std::min(2e-3, 0.1 * model.max_rate);
-    wander[jerk] = jerk_deviation * std::sqrt(model.symbol_s / 20);
-    wander[delay] = 1e-3 * timing;
-    wander[drift] = 1.5e-6 * model.symbol_s * model.chips * timing;
+    wander[phase] = carrier.phase_rad / two_pi;
+    wander[freq] = carrier.freq_bins;
+    wander[rate] = std::min(carrier.rate, carrier.rate_share * model.max_rate);
+    wander[jerk] = jerk_deviation * std::sqrt(model.symbol_s / jerk_change_s);
+    wander[delay] = delay_wander_chips * timing;
+    wander[drift] = drift_wander_per_s * model.symbol_s * model.chips * timing;
     Eigen::Map<vector6>(d_wander.data()) = wander.cwiseAbs2();
 }
 
@@ -107,8 +135,8 @@ void tracking_filter::jump(const carrier_step& step)
     d_state.delay -= misread;
     Eigen::Map<matrix6> covariance(d_covariance.data());
     covariance(phase, phase) += 1;
-    covariance(freq, freq) += square(0.15);
-    covariance(delay, delay) += step.in_sync ? square(0.15) : 0;
+    covariance(freq, freq) += square(step_error_bins);
+    covariance(delay, delay) += step.in_sync ? square(step_error_bins) : 0;
 }
 
 void tracking_filter::update_phase(const measurement& m)
@@ -130,7 +158,7 @@ void tracking_filter::update(const measurement& m)
     const tracking_filter before = *this;
     weigh(m);
     const vector6 change = as_vector(d_state) - as_vector(before.d_state);
-    if (!(change.array().abs() < 100).all())
+    if (!(change.array().abs() < max_state_change).all())
         *this = before;
 }
 
@@ -146,8 +174,7 @@ void tracking_filter::weigh(const measurement& m)
     // The errors of frequency plus delay and of frequency less delay are independent. A weight
     // that runs evenly over a unit range has the variance 1/12.
     const cf32 unturn = std::conj(seen.peak) / size;
-    // A phase that wanders within a chirp also moves its peak, by about 0.15 bins at 1 rad.
-    const double blur = d_model.stability == phase_noise::incoherent ? square(0.15) : 0;
+    const double blur = d_model.stability == phase_noise::incoherent ? square(wander_blur_bins) : 0;
     for (const float sign : {1.F, -1.F}) {
         const vector6 h = vector6::Unit(freq) + sign * vector6::Unit(delay);
         const double information = square(two_pi) * m.gain * size * (1 - sign * seen.coupling) / 12;
@@ -203,12 +230,12 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
             covariance =
                 covariance_of(now) + gain * (covariance - covariance_of(next)) * gain.transpose();
         }
-        result[i] = {as_state(now.d_state.at, x), 0};
+        result[i] = {as_state(now.d_state.at, x), x[phase], 0};
         if (model.stability == phase_noise::incoherent)
             continue;
         const double own = phase_information(history[i]);
         const double others = std::max(1 / covariance(phase, phase) - own, 1.0);
-        result[i].state.phase -=
+        result[i].others_phase -=
             wrap_cycles(phase_error(history[i], result[i].state)) * own / others;
         result[i].kappa = others / square(two_pi);
     }

@@ -27,6 +27,7 @@ struct track_model {
     double max_rate; ///< bins per symbol
     phase_noise stability;
     bool timing_known;
+    bool shared_preamble = false; ///< see detected_frame
 };
 
 /// A sudden change of the carrier, which also loses its phase.
@@ -43,10 +44,12 @@ struct measurement {
     carrier_step step{}; ///< just before it
 };
 
-/// A trajectory at one chirp, and the inverse variance of its phase in rad^-2.
+/// A trajectory at one chirp, given the measurements before and after it too.
 struct smoothed_state {
     sync_state state;
-    double kappa;
+    /// The phase that the other chirps give, so that a wrong decision cannot confirm itself.
+    double others_phase;
+    double kappa; ///< its inverse variance, in rad^-2
 };
 
 /// A Kalman filter over the six numbers of a sync_state. It runs forward or backward in time.
@@ -67,8 +70,7 @@ public:
     double kappa() const;
     double rate_deviation() const;
 
-    /// The trajectory at each measurement given all of them, before and after. Each phase leaves
-    /// its own measurement out, so that a wrong decision cannot confirm itself.
+    /// The trajectory at each measurement.
     static std::vector<smoothed_state> smooth(const track_model& model,
                                               const std::vector<measurement>& history);
 

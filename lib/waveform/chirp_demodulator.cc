@@ -8,6 +8,7 @@
 #include <volk/volk.h>
 
 #include <algorithm>
+#include <cstring>
 #include <map>
 #include <stdexcept>
 
@@ -27,6 +28,47 @@ LORA_DTS_VECTORISED void shifted_magnitudes(const cf32* z, int n, float gain, fl
         const float size = std::sqrt(square(gain * trust * re + kappa) + square(gain * trust * im));
         out[i] = std::min(size > least ? size : least, 1e18F); // a square may have overflowed
     }
+}
+
+/// The natural logarithm of a positive number, to 0.0004. The library's does not vectorise.
+[[gnu::always_inline]] inline float fast_log(float x)
+{
+    int32_t bits = 0;
+    std::memcpy(&bits, &x, sizeof bits);
+    const auto exponent = static_cast<float>((bits >> 23) - 127);
+    bits = (bits & 0x7FFFFF) | 0x3F800000;
+    float mantissa = 0;
+    std::memcpy(&mantissa, &bits, sizeof bits);
+    const float t = mantissa - 1;
+    return exponent * 0.693147F + t * (0.99744F + t * (-0.47128F + t * (0.22569F - t * 0.05875F)));
+}
+
+/// `tempered` for every bin. The bins times `scale` have unit noise, and the symbol `amplitude`.
+LORA_DTS_VECTORISED void tempered_magnitudes(const cf32* z, int n, float scale, float amplitude,
+                                             float kappa, float tail, float least, float* out)
+{
+    const auto* f = reinterpret_cast<const float*>(z);
+    const float gain = 2 * amplitude, offset = kappa + square(amplitude), exponent = 2 + 1 / tail;
+#pragma omp simd
+    for (int i = 0; i < n; i++) {
+        const float re = f[2 * i] * scale, im = f[2 * i + 1] * scale;
+        float x = re * re + im * im;
+        x = x < 1e18F ? x : 1e18F; // it may have overflowed
+        float left = x + offset - std::sqrt(square(gain * re + kappa) + square(gain * im));
+        left = left > 0 ? left : 0;
+        const float score = exponent * fast_log((1 + tail * x) / (1 + tail * left));
+        out[i] = score > least ? score : least;
+    }
+}
+
+/// Calls use(first, count) for `count` bins from `first` on, around the end of the spectrum.
+template <typename Use>
+void for_bins(int first, int count, int chips, Use use)
+{
+    first &= chips - 1;
+    const int before_end = std::min(count, chips - first);
+    use(first, before_end);
+    use(0, count - before_end);
 }
 
 } // namespace
@@ -56,6 +98,15 @@ void chirp_demodulator::transform(const cf32* chips, bool down)
 
 void chirp_demodulator::likelihoods(const symbol_prior& prior, float* out) const
 {
+    if (prior.tail > 0) {
+        const float scale = 1 / std::sqrt(prior.noise), amplitude = prior.amplitude * scale;
+        const float floor = std::max(prior.floor, 0.F) * scale;
+        const auto least = static_cast<float>(
+            tempered((2 * floor - amplitude) * amplitude, square(floor), prior.tail));
+        tempered_magnitudes(d_fft.out(), d_chips, scale, amplitude, prior.kappa, prior.tail,
+                            floor > 0 ? least : -1e18F, out);
+        return;
+    }
     const float gain = 2 * prior.amplitude / prior.noise;
     shifted_magnitudes(d_fft.out(), d_chips, gain, prior.kappa, prior.kappa + gain * prior.floor,
                        1 / square(prior.ceiling), out);
@@ -69,11 +120,23 @@ int chirp_demodulator::peak()
 
 float chirp_demodulator::noise(int symbol) const
 {
-    const int first = (symbol + d_chips / 4) & (d_chips - 1);
-    const int before_end = std::min(d_chips / 2, d_chips - first);
-    return (energy(d_fft.out() + first, before_end) +
-            energy(d_fft.out(), d_chips / 2 - before_end)) *
-           2 / static_cast<float>(d_chips);
+    float sum = 0;
+    for_bins(symbol + d_chips / 4, d_chips / 2, d_chips,
+             [&](int first, int count) { sum += energy(d_fft.out() + first, count); });
+    return sum * 2 / static_cast<float>(d_chips);
+}
+
+background chirp_demodulator::background_of(int symbol) const
+{
+    const int skirt = d_chips / 16, bins = d_chips - 2 * skirt;
+    double second = 0, fourth = 0;
+    for_bins(symbol + skirt, bins, d_chips, [&](int first, int count) {
+        const power_moments sums = sum_power_moments(d_fft.out() + first, count);
+        second += sums.second;
+        fourth += sums.fourth;
+    });
+    return {noise(symbol),
+            fourth > 0 ? static_cast<float>(1 - 2 * square(second) / (bins * fourth)) : 0};
 }
 
 soft_frame demodulate(const compensated_frame& input)

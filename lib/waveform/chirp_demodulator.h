@@ -4,6 +4,7 @@
 #include <gnuradio/lora_dts/frame.h>
 
 #include "dsp/fft.h"
+#include "waveform/heavy_tail.h"
 
 namespace gr::lora_dts {
 
@@ -21,6 +22,7 @@ public:
 
     /// |2 A z / noise + kappa| for each bin z: the log likelihood that the bin holds the symbol,
     /// but for a slowly varying term. It is coherent for a large kappa and a magnitude for 0.
+    /// With a `tail` it is tempered, so that only a bin like the expected one scores high.
     void likelihoods(const symbol_prior& prior, float* out) const;
 
     /// The strongest bin.
@@ -28,6 +30,8 @@ public:
 
     /// Noise power in a bin, from the half of the spectrum that is furthest from the symbol.
     float noise(int symbol) const;
+    /// That noise, and the tail of all bins but the symbol's nearest.
+    background background_of(int symbol) const;
 
     cf32 bin(int index) const { return d_fft.out()[index]; }
 

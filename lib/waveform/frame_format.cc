@@ -12,12 +12,12 @@ namespace gr::lora_dts {
 void frame_format::validate() const
 {
     check_range("sf", sf, min_sf, max_sf);
-    check_range("bw_hz", bw_hz, 1e3, 2e6);
+    check_range("bw_hz", bw_hz, min_bw_hz, max_bw_hz);
     check_range("cr", cr, 1, 4);
     check_range("sync_word", sync_word, 0, 0xFF);
-    check_range("preamble", preamble, min_preamble, 65535);
-    check_range("downchirps", downchirps, 2, 16);
-    check_range("midamble_interval", midamble_interval, 0, 1000);
+    check_range("preamble", preamble, min_preamble, max_preamble);
+    check_range("downchirps", downchirps, min_downchirps, max_downchirps);
+    check_range("midamble_interval", midamble_interval, 0, max_midamble_interval);
     // Its first block holds four nibbles, and a header is five.
     if (sf == 6 && sx127x_sf6 && !implicit_header)
         throw std::invalid_argument("sx127x_sf6 needs an implicit header: SX127x radios send no "

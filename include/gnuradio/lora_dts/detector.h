@@ -3,7 +3,9 @@
 
 #include <gnuradio/lora_dts/frame.h>
 
+#include <functional>
 #include <memory>
+#include <string>
 
 namespace gr::lora_dts {
 
@@ -29,6 +31,8 @@ struct LORA_DTS_API detector_settings {
     std::optional<double> max_offset_hz;
     /// Doppler rates to search. By default 0.8 ppm/s of freq_hz, or 700 Hz/s without it.
     std::optional<double> max_rate_hz_s;
+    /// If set, takes a line of text for each thing that befalls each candidate for a frame.
+    std::function<void(const std::string&)> log;
 
     /// Throws std::invalid_argument that names the setting and its range.
     void validate() const;
@@ -47,6 +51,11 @@ struct detector_statistics {
     uint64_t headers_failed = 0; ///< of those, the ones with no valid header behind them
     uint64_t filtered = 0;       ///< dropped for their sync word
     uint64_t frames = 0;
+    // Of a receiver that cancels:
+    uint64_t cancelled = 0;    ///< frames that were decoded and subtracted
+    uint64_t retries = 0;      ///< readings of a frame after its first
+    uint64_t retries_shed = 0; ///< times that it left work undone, to keep up with its input
+    uint64_t expired = 0;      ///< frames found too late for the delay, or with too many open
 
     detector_statistics& operator+=(const detector_statistics& other)
     {
@@ -56,6 +65,10 @@ struct detector_statistics {
         headers_failed += other.headers_failed;
         filtered += other.filtered;
         frames += other.frames;
+        cancelled += other.cancelled;
+        retries += other.retries;
+        retries_shed += other.retries_shed;
+        expired += other.expired;
         return *this;
     }
 };

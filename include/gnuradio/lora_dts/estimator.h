@@ -49,6 +49,8 @@ public:
     compensated_frame compensate(const detected_frame& input) final;
 };
 
+inline constexpr int max_fft_padding = 64;
+
 /// none, point, linear, midamble-point, midamble-linear, tracking.
 LORA_DTS_API const std::vector<std::string>& estimator_names();
 

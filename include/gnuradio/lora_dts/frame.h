@@ -75,6 +75,8 @@ struct detected_frame {
     bool timing_known = false; ///< the timing is exact, and `sync` says nothing of the carrier
     double max_rate_hz_s = 0;  ///< the greatest Doppler rate to expect
     phase_noise stability = phase_noise::calm;
+    /// Another frame's upchirps lie on its own, in the same bin, so they say nothing of it.
+    bool shared_preamble = false;
 };
 
 /// What the compensator expects of the FFT bin that holds a symbol.
@@ -86,6 +88,9 @@ struct symbol_prior {
     float floor = -std::numeric_limits<float>::infinity();
     /// A bin stronger than this belongs to another transmitter.
     float ceiling = std::numeric_limits<float>::infinity();
+    /// How far the other bins are from Gaussian noise, as when they hold other frames' peaks:
+    /// 1 - 2 / kurtosis, from 0 to under 1. Above 0, `ceiling` is not needed and not used.
+    float tail = 0;
 };
 
 /// The data part at one sample per chip, with carrier and timing errors removed.

@@ -12,6 +12,12 @@ inline constexpr int min_sf = 5;
 inline constexpr int max_sf = 12;
 inline constexpr int max_payload_bytes = 255;
 inline constexpr int min_preamble = 6;
+inline constexpr int max_preamble = 65535;
+inline constexpr int min_downchirps = 2;
+inline constexpr int max_downchirps = 16;
+inline constexpr int max_midamble_interval = 1000;
+inline constexpr double min_bw_hz = 1e3;
+inline constexpr double max_bw_hz = 2e6;
 
 /// Everything that shapes a frame on the air, except its payload. See docs/frame-format.md.
 struct LORA_DTS_API frame_format {

@@ -5,24 +5,34 @@
 #include <gnuradio/lora_dts/demodulate.h>
 #include <gnuradio/lora_dts/detector.h>
 #include <gnuradio/lora_dts/estimator.h>
+#include <gnuradio/lora_dts/receiver_settings.h>
 
 namespace gr::lora_dts {
 
-/// The four stages in a row, for use with no flowgraph.
+/// The whole receiver, for use with no flowgraph. Unless it is `live`, neither the time nor how the
+/// stream is cut into calls changes anything.
 class LORA_DTS_API receive_chain
 {
 public:
-    receive_chain(const detector_settings& settings, std::shared_ptr<estimator> doppler);
+    receive_chain(const receiver_settings& settings, std::shared_ptr<estimator> doppler);
+    receive_chain(receive_chain&&) noexcept;
+    receive_chain& operator=(receive_chain&&) noexcept;
+    ~receive_chain();
 
+    /// Returns the frames that have come out. A lone one does so up to 512 chips after its end.
     std::vector<frame> push(const cf32* samples, size_t count);
+    /// Ends the input and returns the frames still open. Nothing may be pushed afterwards.
     std::vector<frame> finish();
-    detector_statistics statistics() const { return d_detector.statistics(); }
+    detector_statistics statistics() const;
+
+    /// Another estimator, from the next frame on.
+    void use(std::shared_ptr<estimator> doppler);
+    /// What an estimator throws goes to `handler` and costs one frame. With none, `push` throws it.
+    void on_estimator_error(std::function<void(const std::exception&)> handler);
 
 private:
-    void receive(const std::vector<detected_frame>& bursts, std::vector<frame>& frames);
-
-    detector d_detector;
-    std::shared_ptr<estimator> d_estimator;
+    struct impl;
+    std::unique_ptr<impl> d_impl;
 };
 
 } // namespace gr::lora_dts

@@ -9,6 +9,7 @@ namespace py = pybind11;
 void bind_frame_format(py::module_& core);
 void bind_waveform(py::module_& core);
 void bind_channel(py::module_& core);
+void bind_receiver_settings(py::module_& core);
 void bind_receive(py::module_& core);
 void bind_trial(py::module_& core);
 void bind_receive_blocks(py::module_& m);
@@ -44,6 +45,7 @@ PYBIND11_MODULE(_native, m)
     bind_frame_format(core);
     bind_waveform(core);
     bind_channel(core);
+    bind_receiver_settings(core);
     bind_receive(core);
     bind_trial(core);
 

@@ -124,32 +124,8 @@ void bind_estimators(py::module_& core)
 
 void bind_detector(py::module_& core)
 {
-    using s = detector_settings;
-    py::class_<s>(core, "DetectorSettings", "What to listen for. detector_settings() makes one.")
-        .def(py::init<>())
-        .def_readwrite("sample_rate", &s::sample_rate)
-        .def_readwrite("sfs", &s::sfs)
-        .def_readwrite("bw_hz", &s::bw_hz)
-        .def_readwrite("freq_hz", &s::freq_hz)
-        .def_readwrite("offset_hz", &s::offset_hz)
-        .def_readwrite("invert_iq", &s::invert_iq)
-        .def_readwrite("ldro", &s::ldro)
-        .def_readwrite("sync_word", &s::sync_word)
-        .def_readwrite("preamble", &s::preamble)
-        .def_readwrite("implicit_bytes", &s::implicit_bytes)
-        .def_readwrite("cr", &s::cr)
-        .def_readwrite("crc", &s::crc)
-        .def_readwrite("downchirps", &s::downchirps)
-        .def_readwrite("midamble_interval", &s::midamble_interval)
-        .def_readwrite("sx127x_sf6", &s::sx127x_sf6)
-        .def_readwrite("max_offset_hz", &s::max_offset_hz)
-        .def_readwrite("max_rate_hz_s", &s::max_rate_hz_s)
-        .def_property_readonly("search_offset_hz", &s::search_offset_hz)
-        .def_property_readonly("search_rate_hz_s", &s::search_rate_hz_s)
-        .def("validate", &s::validate);
-
     py::class_<detector>(core, "Detector", "Finds frames in a stream of samples.")
-        .def(py::init<const s&>(), "settings"_a)
+        .def(py::init<const receiver_settings&>(), "settings"_a)
         .def("push", &push<detector>, "samples"_a, "The DetectedFrames that have come out.")
         .def("finish", &detector::finish, release_gil())
         .def("statistics", [](const detector& self) { return to_dict(self.statistics()); });
@@ -196,12 +172,20 @@ void bind_receive(py::module_& core)
         "Decodes chip values with no midambles. payload_bytes is for frames with no header.");
 
     py::class_<receive_chain>(core, "_ReceiveChain")
-        .def(py::init(
-            [](const detector_settings& settings, const py::object& choice, int fft_padding) {
-                return std::make_unique<receive_chain>(settings, to_estimator(choice, fft_padding));
-            }))
+        .def(py::init([](const receiver_settings& settings, const py::object& choice) {
+            return std::make_unique<receive_chain>(settings,
+                                                   to_estimator(choice, settings.fft_padding));
+        }))
         .def("push", [](receive_chain& self,
                         const array_in<cf32>& samples) { return to_dicts(push(self, samples)); })
-        .def("finish", [](receive_chain& self) { return to_dicts(self.finish()); })
+        .def("finish",
+             [](receive_chain& self) {
+                 std::vector<frame> frames;
+                 {
+                     const py::gil_scoped_release release;
+                     frames = self.finish();
+                 }
+                 return to_dicts(frames);
+             })
         .def("statistics", [](const receive_chain& self) { return to_dict(self.statistics()); });
 }

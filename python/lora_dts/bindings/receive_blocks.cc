@@ -5,6 +5,7 @@
 #include <gnuradio/lora_dts/demodulator.h>
 #include <gnuradio/lora_dts/doppler_compensator.h>
 #include <gnuradio/lora_dts/frame_detector.h>
+#include <gnuradio/lora_dts/frame_receiver.h>
 
 using namespace gr::lora_dts;
 using namespace py::literals;
@@ -18,13 +19,33 @@ using block_class = py::class_<Block, gr::block, gr::basic_block, typename Block
 
 void bind_receive_blocks(py::module_& m)
 {
-    // receiver.py gives this one its keywords.
+    // receiver.py gives these two their keywords.
     block_class<frame_detector>(m, "_frame_detector")
-        .def(py::init(&frame_detector::make), "settings"_a, "start_time"_a)
-        .def("_configure", &frame_detector::configure, py::call_guard<py::gil_scoped_release>())
+        .def(py::init([](const receiver_settings& settings, std::optional<double> start_time) {
+                 return frame_detector::make(settings, start_time);
+             }),
+             "settings"_a, "start_time"_a)
+        .def(
+            "_configure",
+            [](frame_detector& self, const receiver_settings& settings) {
+                self.configure(settings);
+            },
+            py::call_guard<py::gil_scoped_release>())
         .def(
             "statistics", [](const frame_detector& self) { return to_dict(self.statistics()); },
             "Counts of samples, preambles and frames so far.");
+
+    block_class<frame_receiver>(m, "_frame_receiver")
+        .def(py::init([](const receiver_settings& settings, const py::object& choice,
+                         std::optional<double> start_time) {
+            return frame_receiver::make(settings, to_estimator(choice, settings.fft_padding),
+                                        start_time);
+        }))
+        .def_static("make_publisher", &frame_receiver::make_publisher)
+        .def("configure", &frame_receiver::configure, py::call_guard<py::gil_scoped_release>())
+        .def("use", [](frame_receiver& self, const py::object& choice,
+                       int fft_padding) { self.use(to_estimator(choice, fft_padding)); })
+        .def("statistics", [](const frame_receiver& self) { return to_dict(self.statistics()); });
 
     block_class<doppler_compensator>(m, "doppler_compensator",
                                      "Estimates each frame's Doppler and removes it.")

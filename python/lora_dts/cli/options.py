@@ -12,29 +12,32 @@ from typing import TYPE_CHECKING, Any
 
 from .. import core
 from ..errors import InputError
+from ..settings import SETTINGS
 from ..units import format_number
 from . import values
+from .setting_options import add_setting
 
 if TYPE_CHECKING:
     from ..satellites import Satellite
 
 # The options' destinations are the keywords of core.FrameFormat and of the blocks.
 _FRAME_DEFAULTS: dict[str, Any] = {
-    "sf": 7,
-    "bw_hz": 125e3,
-    "cr": "4/5",
-    "crc": True,
-    "ldro": "auto",
-    "sync_word": 0x12,
-    "preamble": 8,
-    "invert_iq": False,
-    "textbook": False,
-    "sx127x_sf6": False,
-    "downchirps": None,
-    "midamble_interval": None,
-    "implicit_bytes": 0,
-    "freq_hz": None,
-    "estimator": "tracking",
+    **{
+        key: value
+        for key, value in core.FrameFormat().keywords().items()
+        if key != "implicit_header"
+    },
+    **{
+        key: SETTINGS[key].default
+        for key in (
+            "ldro",
+            "downchirps",
+            "midamble_interval",
+            "implicit_bytes",
+            "freq_hz",
+            "estimator",
+        )
+    },
 }
 
 
@@ -92,7 +95,8 @@ def require_in_band(bw_hz: float, offset_hz: float, sample_rate: float) -> None:
 
 def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False) -> None:
     """Add --satellite, --freq and the frame's settings, as a sender or a receiver takes them."""
-    add = parser.add_argument_group("channel and frame").add_argument
+    group = parser.add_argument_group("channel and frame")
+    add = group.add_argument
 
     def either(sending: Any, receiving: Any) -> Any:
         return receiving if receive else sending
@@ -138,27 +142,15 @@ def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False)
         metavar=either("0x12", "0x12|any"),
         help=f"also in the SX126x form, like 0x1424 (default {either('0x12', 'any')})",
     )
-    add(
-        "--preamble",
-        type=values.integer(6, 65535),
-        metavar="N",
-        help=f"preamble chirps (default {either('8', 'any')})",
-    )
-    add(
-        "--implicit",
-        dest="implicit_bytes",
-        type=values.integer(1, 255),
-        metavar="BYTES",
-        help="frames have no header, and payloads of this length",
-    )
-    add("--no-crc", dest="crc", action="store_const", const=False, help="frames have no CRC")
-    add(
-        "--invert-iq",
-        action="store_const",
-        const=True,
+    add_setting(group, "preamble", help=f"preamble chirps (default {either('8', 'any')})")
+    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
+    add_setting(group, "crc", help="frames have no CRC")
+    add_setting(
+        group,
+        "invert_iq",
         help="as in LoRaWAN downlinks" + either("", "; with --sf auto, this polarity alone"),
     )
-    add("--sx127x-sf6", action="store_const", const=True, help="SF6 as SX127x radios send it")
+    add_setting(group, "sx127x_sf6")
     add(
         "--textbook",
         action="store_const",
@@ -175,18 +167,8 @@ def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False)
         help=either("shape frames for this Doppler estimator", "Doppler estimator")
         + f": {', '.join(core.estimator_names)} (default tracking, on standard frames)",
     )
-    add(
-        "--downchirps",
-        type=values.integer(2, 16),
-        metavar="N",
-        help="whole downchirps in a frame (default: the estimator's)",
-    )
-    add(
-        "--midamble-interval",
-        type=values.integer(0, 1000),
-        metavar="N",
-        help="data symbols between pilot chirps, 0 for none (default: the estimator's)",
-    )
+    for name in ("downchirps", "midamble_interval"):
+        add_setting(group, name, help=f"{SETTINGS[name].help} (default: the estimator's)")
 
 
 def accept_frame_options(parser: argparse.ArgumentParser) -> None:

@@ -14,11 +14,13 @@ from typing import Any
 from ..errors import InputError
 from ..receiver import receiver
 from ..recordings import check_writable, create_recording
+from ..settings import candidate_log
 from . import options, output_options, radio_options, rx_channels, rx_doppler, values
 from .runner import Runner
 from .rx_advice import advice
 from .rx_channels import Channel
 from .rx_inputs import Input, open_input
+from .setting_options import add_settings
 
 log = logging.getLogger(__name__)
 
@@ -35,34 +37,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=values.integer(1), metavar="N", help="stop after this many frames")
     options.add_frame_options(parser, receive=True)
 
-    add = parser.add_argument_group("search").add_argument
-    add(
+    search = parser.add_argument_group("search")
+    search.add_argument(
         "--channel",
         action="append",
         type=rx_channels.channel_option,
         metavar="HZ[:SF[:BW]]",
         help="one of several channels, like 868.3M:9, or with a sign, like +200k, from the centre",
     )
-    add(
-        "--max-offset",
-        dest="max_offset_hz",
-        type=values.number(0, 10e6, "Hz"),
-        metavar="HZ",
-        help="search range (default: the larger of BW/4 and 40 ppm of --freq)",
-    )
-    add(
-        "--max-rate",
-        dest="max_rate_hz_s",
-        type=values.number(0, 100e3, "Hz/s"),
-        metavar="HZ/S",
-        help="the fastest change of frequency to search (default: 0.8 ppm/s of --freq, or 700)",
-    )
-    add(
-        "--fft-padding",
-        type=values.integer(1, 64),
-        metavar="N",
-        help="the paper's estimators resolve 1/N of a bin (default 8)",
-    )
+    add_settings(search, "Search")
+    add_settings(parser.add_argument_group("overlapping frames"), "Cancellation")
     radio_options.add_arguments(parser)
     rx_doppler.add_arguments(parser)
     output_options.add_arguments(parser)
@@ -77,6 +61,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         **values.SECONDS,
         help="a radio's status this often, or 0 for never (default: 1 on a terminal, else 60)",
     )
+    add(
+        "--log-candidates",
+        action="store_true",
+        help="say on standard error what becomes of each thing that might be a frame",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -84,6 +73,9 @@ def run(args: argparse.Namespace) -> int:
     rx_doppler.check_options(args, channels)
     if args.record == "-" or (args.record_format and not args.record):
         raise InputError("--record needs the name of a file")
+
+    if args.log_candidates:
+        candidate_log.setLevel(logging.DEBUG)
 
     with ExitStack() as cleanup:
         source = cleanup.enter_context(open_input(args, channels))
@@ -123,7 +115,7 @@ class Reception:
             freq_hz=channel.freq_hz,
             offset_hz=channel.offset_hz or 0.0,
             start_time=self._source.start_time,
-            **channel.settings,
+            **{"live": self._source.live, **channel.settings},
         )
         block.set_frame_handler(partial(self._take, channel))
         self.runner.graph.connect(self._doppler.correction(channel) or self._samples, block)
@@ -186,7 +178,7 @@ class Reception:
             self.runner.stop(error)
 
     def _tick(self) -> None:
-        self._source.tick(self._frames)
+        self._source.tick(self._frames, self._counts()["retries_shed"])
         self._doppler.tick()
         self._date_outputs()
         if any(sink.error for sink in self._sinks):  # Closing its output raises it.
@@ -206,13 +198,23 @@ class Reception:
                 self._plot.save(self._doppler.curves())
         self._report()
 
-    def _report(self) -> None:
+    def _counts(self) -> Counter[str]:
         counts: Counter[str] = Counter()
         for block in self._receivers:
             counts.update(block.statistics())
+        return counts
+
+    def _report(self) -> None:
+        counts = self._counts()
         summary = self._source.summary(self._frames)
         if self._bad_frames:
             summary += f", and {self._bad_frames} with a bad CRC"
+        if counts["retries_shed"]:
+            summary += f"; retries shed {counts['retries_shed']}, to keep up with the input"
+        if counts["expired"]:
+            summary += (
+                f"; {counts['expired']} freed too late for --cancel-delay, or in too great a crowd"
+            )
         if bad := counts["bad_samples"]:
             log.warning("%d samples were NaN, infinite or far too big; check --format", bad)
         if counts["samples"]:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..radios import Band
 from ..units import format_number
 from . import values
-from .options import given_settings
+from .setting_options import given_receiver_settings
 
 if TYPE_CHECKING:
     from ..satellites import Satellite
@@ -76,12 +76,7 @@ def channel_option(text: str) -> dict[str, Any]:
 
 def wanted_channels(args: argparse.Namespace) -> list[Channel]:
     """The channels that the options name, a satellite's first transmitter before its others."""
-    given = given_settings(args) | {
-        key: vars(args)[key]
-        for key in ("offset_hz", "max_offset_hz", "max_rate_hz_s", "fft_padding")
-        if vars(args)[key] is not None
-    }
-    given.pop("textbook", None)  # The receiver finds the form from each frame.
+    given = given_receiver_settings(args)
     names, extras = args.satellite or [], args.channel or []
     if len(names) + len(extras) > 1 or extras:
         for key, option in (("freq_hz", "--freq"), ("offset_hz", "--offset")):

@@ -52,7 +52,7 @@ class Input(ABC):
         """Keeps progress or status off the terminal while a frame is printed."""
 
     @abstractmethod
-    def tick(self, frames: int) -> None: ...
+    def tick(self, frames: int, retries_shed: int) -> None: ...
 
     @abstractmethod
     def drain(self) -> None: ...
@@ -98,7 +98,7 @@ class RecordingInput(Input):
     def paused(self) -> AbstractContextManager[None]:
         return self._progress.paused()
 
-    def tick(self, frames: int) -> None:
+    def tick(self, frames: int, retries_shed: int) -> None:
         """Progress has its own thread."""
 
     def drain(self) -> None:
@@ -143,9 +143,9 @@ class RadioInput(Input):
     def paused(self) -> AbstractContextManager[None]:
         return self._status.paused()
 
-    def tick(self, frames: int) -> None:
+    def tick(self, frames: int, retries_shed: int) -> None:
         self._watchdog.check(self._monitor.totals().samples)
-        self._status.update(frames)
+        self._status.update(frames, retries_shed)
 
     def drain(self) -> None:
         self._monitor.finish()

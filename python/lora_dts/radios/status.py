@@ -66,12 +66,13 @@ class StatusLine:
         self._shown_s = time.monotonic()
         self._lock = threading.Lock()
 
-    def update(self, frames: int) -> None:
+    def update(self, frames: int, retries_shed: int = 0) -> None:
         if not self._every_s or time.monotonic() - self._shown_s < self._every_s:
             return
         self._shown_s = time.monotonic()
         before, self._before = self._before, self._read_totals()
         text = describe_totals(self._before, before, frames)
+        text += f"  retries shed {retries_shed}" if retries_shed else ""
         if not self._terminal:
             log.info("%s", text)
             return

@@ -2,6 +2,7 @@
 #include <gnuradio/lora_dts/detector.h>
 
 #include "dsp/check.h"
+#include "settings/ranges.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,12 +11,18 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr double max_search_bandwidths = 3;
+constexpr double max_samples_per_chip = 8192;
+// A pass from 300 km shifts a carrier by 25 ppm and sweeps it by 0.65 ppm a second.
+constexpr double default_offset = 40e-6;
+constexpr double default_rate_per_s = 0.8e-6;
+constexpr double default_rate_hz_s = 700; // that, at 868 MHz
+constexpr double spare_offset = 1.4;      // a pass at the horizon and a poor crystal together
+constexpr double usable_band = 0.45; // of the sample rate: past half, a carrier is its own alias
 
 double default_offset_hz(const detector_settings& settings)
 {
-    // Past half the sample rate a carrier cannot be told from its alias.
-    return std::min({std::max(settings.bw_hz / 4, 40e-6 * settings.freq_hz.value_or(0)),
-                     0.45 * settings.sample_rate, max_search_bandwidths * settings.bw_hz});
+    return std::min({std::max(settings.bw_hz / 4, default_offset * settings.freq_hz.value_or(0)),
+                     usable_band * settings.sample_rate, max_search_bandwidths * settings.bw_hz});
 }
 
 /// The front end passes 0.4 of its output rate, and a chirp reaches half a bandwidth past its
@@ -30,16 +37,12 @@ void detector_settings::validate() const
         throw std::invalid_argument("sf must name at least one spreading factor from 5 to 12");
     for (const int sf : sfs)
         format(sf, false).validate();
-    check_range("sample_rate", sample_rate, bw_hz, 8192 * bw_hz);
+    check_range("sample_rate", sample_rate, bw_hz, max_samples_per_chip * bw_hz);
     check_range("offset_hz", offset_hz, (bw_hz - sample_rate) / 2, (sample_rate - bw_hz) / 2);
-    check_range("implicit_bytes", implicit_bytes, 0, max_payload_bytes);
-    if (freq_hz)
-        check_range("freq_hz", *freq_hz, 1e3, 100e9);
     if (max_offset_hz)
         check_range("max_offset_hz", *max_offset_hz, 0,
                     std::min(sample_rate / 2, max_search_bandwidths * bw_hz));
-    if (max_rate_hz_s)
-        check_range("max_rate_hz_s", *max_rate_hz_s, 0, 1e5);
+    check_declared_ranges(*this);
 }
 
 int detector_settings::oversampling() const
@@ -53,15 +56,14 @@ int detector_settings::oversampling() const
 
 double detector_settings::search_offset_hz() const
 {
-    // A pass at the horizon and a poor crystal together can exceed 40 ppm.
     const double wanted = default_offset_hz(*this);
-    const double room = std::min(reach_hz(bw_hz, oversampling()), 0.45 * sample_rate);
-    return max_offset_hz.value_or(std::max(wanted, std::min(1.4 * wanted, room)));
+    const double room = std::min(reach_hz(bw_hz, oversampling()), usable_band * sample_rate);
+    return max_offset_hz.value_or(std::max(wanted, std::min(spare_offset * wanted, room)));
 }
 
 double detector_settings::search_rate_hz_s() const
 {
-    return max_rate_hz_s.value_or(freq_hz ? 0.8e-6 * *freq_hz : 700);
+    return max_rate_hz_s.value_or(freq_hz ? default_rate_per_s * *freq_hz : default_rate_hz_s);
 }
 
 frame_format detector_settings::format(int sf, bool inverted) const

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "search/preamble_search.h"
+
+namespace gr::lora_dts {
+namespace {
+
+// With three, a chirp fills at least 5/6 of some window: 0.8 dB lost on average.
+constexpr int staggers = 3;
+constexpr double same_ridge_bins = 3; // noise moves a weak ridge's end by up to half of this
+constexpr float level_share = 0.97F;  // a long preamble's ridge stays level, and its end is wanted
+constexpr double patience_windows = 2;
+
+} // namespace
+
+preamble_search::preamble_search(const search_space& space) : d_size(space.size)
+{
+    for (int i = 0; i < staggers; i++)
+        d_staggers.push_back({ridge_finder(space, 0.5 / staggers), -i * d_size / staggers, {}});
+}
+
+void preamble_search::take_window(const sample_view& view, stagger& windows,
+                                  std::vector<ridge>& out) const
+{
+    std::vector<ridge>& rising = windows.rising;
+    const auto age = [&](const ridge& held) {
+        return static_cast<double>(windows.next_start - held.start) / d_size;
+    };
+    for (const ridge& found : windows.finder.push(view, windows.next_start)) {
+        const auto held = std::find_if(rising.begin(), rising.end(), [&](const ridge& each) {
+            return age(each) > 0 &&
+                   std::abs(found.bin - each.bin - found.slope * age(each)) < same_ridge_bins;
+        });
+        if (held == rising.end())
+            rising.push_back(found);
+        else if (found.strength > level_share * held->strength)
+            *held = found;
+    }
+    const auto over = std::stable_partition(rising.begin(), rising.end(), [&](const ridge& held) {
+        return age(held) < patience_windows;
+    });
+    out.insert(out.end(), over, rising.end());
+    rising.erase(over, rising.end());
+}
+
+void preamble_search::advance(const sample_view& view, int64_t end, std::vector<ridge>& out)
+{
+    for (stagger& windows : d_staggers)
+        for (; windows.next_start + d_size <= end; windows.next_start += d_size)
+            take_window(view, windows, out);
+}
+
+void preamble_search::search(const sample_view& view, int64_t begin, int64_t end,
+                             std::vector<ridge>& out)
+{
+    for (int i = 0; i < staggers; i++) {
+        d_staggers[i].next_start = begin - i * d_size / staggers;
+        d_staggers[i].finder.restart(view, d_staggers[i].next_start);
+    }
+    advance(view, end, out);
+    for (stagger& windows : d_staggers) {
+        out.insert(out.end(), windows.rising.begin(), windows.rising.end());
+        windows.rising.clear();
+    }
+}
+
+} // namespace gr::lora_dts

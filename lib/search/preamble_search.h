@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "search/ridge_finder.h"
+
+namespace gr::lora_dts {
+
+/// Runs ridge finders along a stream, on windows that are staggered in time.
+///
+/// A ridge is strongest when its last window holds the preamble's last chirp, so each is held until
+/// it has stopped growing.
+class preamble_search
+{
+public:
+    explicit preamble_search(const search_space& space);
+
+    /// Takes the windows that end by the sample `end`, and appends the ridges that are over.
+    void advance(const sample_view& view, int64_t end, std::vector<ridge>& out);
+    /// Appends the ridges of the windows from `begin` to `end`, whatever it took before.
+    void search(const sample_view& view, int64_t begin, int64_t end, std::vector<ridge>& out);
+
+    /// The first sample of the next window.
+    int64_t position() const { return d_staggers.front().next_start; }
+
+private:
+    struct stagger {
+        ridge_finder finder;
+        int64_t next_start;
+        std::vector<ridge> rising; ///< the best so far of each ridge now under way
+    };
+
+    void take_window(const sample_view& view, stagger& windows, std::vector<ridge>& out) const;
+
+    int d_size;
+    std::vector<stagger> d_staggers;
+};
+
+} // namespace gr::lora_dts
