@@ -3,6 +3,7 @@
 
 import inspect
 import re
+import runpy
 from pathlib import Path
 from unittest import mock
 
@@ -18,8 +19,11 @@ DESCRIPTIONS = {
     path.name.removeprefix("lora_dts_").removesuffix(".block.yml"): yaml.safe_load(path.read_text())
     for path in sorted(Path(__file__).parents[2].glob("grc/*.block.yml"))
 }
-# The plot needs Qt, and is run in the examples. The correction is a choice of four blocks.
-PLAIN = sorted(DESCRIPTIONS.keys() - {"doppler_plot", "doppler_correction"})
+# The plots need Qt, and are run in the examples. The correction is a choice of four blocks, and the
+# crowd has tests of its own.
+PLAIN = sorted(
+    DESCRIPTIONS.keys() - {"doppler_plot", "delivery_plot", "doppler_correction", "crowd_source"}
+)
 
 FRAME = {
     "sf": 9,
@@ -75,7 +79,7 @@ SETTINGS = {
     "midamble_inserter": {"interval": 5},
     "modulator": BURST,
     "radio_monitor": {"sample_rate": 1e6, "start_time": 2e9, "duration_s": 30},
-    "receiver": {**LISTENING, "fft_padding": 4},
+    "receiver": {**LISTENING, "fft_padding": 4, "cancel": False, "cancel_delay_s": 3, "live": True},
     "recording_source": {
         "path": "a.raw",
         "sample_format": "cs8",
@@ -133,6 +137,13 @@ def build_and_watch(drawing, name):
     ) | spy.call_args.kwargs
 
 
+def test_the_generated_files_are_up_to_date(checkout):
+    files = runpy.run_path(str(checkout / "tools/support/generate.py"))["files"]()
+    assert [path.name for path, text in files.items() if path.read_text() != text] == [], (
+        "run tools/generate"
+    )
+
+
 def test_every_block_has_a_description():
     blocks = {name for name in dir(lora_dts) if isinstance(getattr(lora_dts, name), type)}
     public = {name for name in blocks if name.islower() and not name.startswith("_")}
@@ -163,7 +174,9 @@ def test_each_keyword_of_the_constructor_has_a_field_that_reaches_it(name, drawi
     assert {key: given[key] for key in SETTINGS[name]} == SETTINGS[name]
 
 
-@pytest.mark.parametrize("name", sorted({*PLAIN, "doppler_correction"} - {"recording_source"}))
+@pytest.mark.parametrize(
+    "name", sorted({*PLAIN, "doppler_correction", "crowd_source"} - {"recording_source"})
+)
 def test_the_ports_are_the_blocks_own(name, drawing):
     described = drawing.add(name, "it")
     block = drawing.build().it.to_basic_block()

@@ -26,6 +26,8 @@ def load(folder: Path, capture: dict[str, Any]) -> Samples:
     if capture["format"] == "cu8":
         parts = (np.fromfile(folder / capture["file"], np.uint8) - np.float32(127.5)) / 128
         return parts.view(np.complex64)
+    if capture["format"] == "cs8":
+        return (np.fromfile(folder / capture["file"], np.int8) / np.float32(128)).view(np.complex64)
     return np.fromfile(folder / capture["file"], np.complex64)
 
 

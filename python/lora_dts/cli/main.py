@@ -24,6 +24,7 @@ COMMANDS = {
     "pass": ("pass_", "list coming passes, or give the Doppler curve of one"),
     "plan": ("plan", "time on air, midamble interval and the usable part of a pass"),
     "sweep": ("sweep", "measure error rates over a grid of settings"),
+    "capacity": ("capacity", "frames delivered against load, for a satellite's crowd of devices"),
     "reproduce": ("reproduce", "make the figures and tables of the paper"),
     "satellites": ("satellites", "list the satellites that --satellite knows"),
     "companion": ("companion", "open GNU Radio Companion with these blocks and examples"),

@@ -27,19 +27,11 @@ from ..studies.planning import (
 from ..studies.planning_simulation import simulated_windows
 from ..units import format_number, format_utc
 from . import options, orbit_options, values
+from .budget_options import add_budget_options, given_budget
 from .plan_text import describe_frames, print_plan
 
 STOCK = "stock radio"
 _PAYLOAD_BYTES = 51
-
-# LinkBudget's field: option, unit, range, help.
-_BUDGET = {
-    "tx_power_dbm": ("--tx-power", "dBm", -50, 80, "at the transmitter's output"),
-    "tx_gain_dbi": ("--tx-gain", "dBi", -50, 80, "of the sending antenna"),
-    "rx_gain_dbi": ("--rx-gain", "dBi", -50, 80, "of the receiving antenna"),
-    "losses_db": ("--losses", "dB", 0, 100, "polarisation, cables, atmosphere and margin"),
-    "noise_figure_db": ("--noise-figure", "dB", -15, 50, "the system's noise over 290 K"),
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,10 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     option(parser, "--tolerance", values.number(1e-3, 0.5), 0.1, "K", "bins between midambles")
     option(parser, "--min-elevation", values.number(0, 90), 0, "DEG", "where the pass begins")
     option(parser, "--clock-ppm", values.number(-200, 200), 0, "PPM", "the crystal's error")
-    budget = parser.add_argument_group("link budget")
-    for field, (name, unit, low, high, text) in _BUDGET.items():
-        default = getattr(LinkBudget, field)
-        option(budget, name, values.number(low, high, unit), default, unit.upper(), text)
+    add_budget_options(parser)
     group = parser.add_argument_group("simulation", "of every estimator, or of --estimator alone")
     option(group, "--slices", values.integer(1, 1000), 24, "N", "equal parts of the pass")
     option(group, "--frames", values.integer(1, 10000), 10, "N", "in a slice; 90 %% must arrive")
@@ -84,13 +73,12 @@ def run(args: argparse.Namespace) -> int:
     view, orbit_text, has_range = _visibility(args, settings["freq_hz"])
     if plot and not has_range:
         raise InputError("--plot needs a link budget, and so an orbit or a --range-file")
-    budget = {field: vars(args)[row[0][2:].replace("-", "_")] for field, row in _BUDGET.items()}
     link = Link(
         core.FrameFormat(**options.frame_keywords(settings)),
         implicit_bytes or args.payload_bytes or _PAYLOAD_BYTES,
         settings["freq_hz"],
         view,
-        LinkBudget(**budget),
+        LinkBudget(**given_budget(args)),
         args.clock_ppm,
     )
     plan = {"orbit": orbit_text} | _closed_forms(link, args.tolerance)

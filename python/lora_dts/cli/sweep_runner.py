@@ -1,17 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs a sweep for a command: its workers, its progress bar, and the file that it resumes from."""
+"""Runs a study for a command: its workers, its progress bar, and the file that it resumes from."""
 
 import argparse
 import logging
 import signal
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any, Protocol, TypeVar
 
 from ..errors import InputError, RunError
 from ..files import check_destination
 from ..studies.grid import Point
-from ..studies.results import check_name, counts_to_resume, write_results
+from ..studies.results import Row, check_name, counts_to_resume, write_results
 from ..studies.sweep import Sweep
 from . import values
 from .progress import progress_bar
@@ -27,27 +28,57 @@ def add_worker_options(parser: argparse.ArgumentParser) -> None:
     add("--scheduler", metavar="ADDRESS", help="run on Dask distributed, like tcp://HOST:8786")
 
 
+class Study(Protocol):
+    """A Sweep or a Capacity."""
+
+    points: list[Any]
+    counts: list[Any]
+
+    def points_done(self) -> float: ...
+
+    def run(self, workers: int | None, scheduler: str | None, tick: Callable[[], None]) -> Any: ...
+
+
+S = TypeVar("S", bound=Study)
+
+
 def resume(points: Sequence[Point], path: Path | None, overwrite: bool) -> Sweep:
-    """A sweep that goes on from what the file holds. `overwrite` gives up only another sweep."""
+    return resume_study(Sweep, counts_to_resume, points, path, overwrite)
+
+
+def resume_study(
+    make: Callable[..., S],
+    read_counts: Callable[[Path, Any], Sequence[Any]],
+    points: Sequence[Any],
+    path: Path | None,
+    overwrite: bool,
+) -> S:
+    """A study that goes on from what the file holds. `overwrite` gives up only another study."""
     if path is None:
-        return Sweep(points)
+        return make(points)
     check_name(path)
     check_destination(path)
     if not path.is_file() or path.stat().st_size == 0:
-        return Sweep(points)
+        return make(points)
     try:
-        sweep = Sweep(points, counts_to_resume(path, points))
+        study = make(points, read_counts(path, points))
     except InputError as error:
         if overwrite:
-            return Sweep(points)
+            return make(points)
         raise InputError(f"{error}; choose another --out, or replace it with --overwrite") from None
     _log.info(
-        "%s already holds %.0f%% of this sweep", path, sweep.points_done() * 100 // len(points)
+        "%s already holds %.0f%% of this sweep", path, study.points_done() * 100 // len(points)
     )
-    return sweep
+    return study
 
 
 def finish(sweep: Sweep, path: Path | None, args: argparse.Namespace) -> int:
+    return finish_study(sweep, sweep.rows, path, args)
+
+
+def finish_study(
+    sweep: Study, rows: Callable[[], list[Row]], path: Path | None, args: argparse.Namespace
+) -> int:
     """Runs the rest, saving as it goes. Returns 0, or the exit status for a signal."""
     saved = list(sweep.counts) if sweep.points_done() else None
     due_s = 0.0
@@ -57,7 +88,7 @@ def finish(sweep: Sweep, path: Path | None, args: argparse.Namespace) -> int:
         nonlocal saved, due_s
         if path and sweep.counts != saved:
             start_s = time.monotonic()
-            write_results(path, sweep.rows())
+            write_results(path, rows())
             saved = list(sweep.counts)
             due_s = start_s + max(_SAVE_EVERY_S, 20 * (time.monotonic() - start_s))
 

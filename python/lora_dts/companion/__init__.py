@@ -1,16 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the blocks in GNU Radio Companion need beyond the signal chain. See docs/blocks.md.
 
-The Doppler plot needs Qt, so it is imported by itself, from `companion.doppler_plot`.
+The plots need Qt, so they are imported by themselves: `companion.doppler_plot` and `delivery_plot`.
 """
 
+from ..studies.planning import LinkBudget
 from .correction import file_correction, gpredict_correction, orbit_correction
+from .crowd import crowd_source
 from .motion import doppler_file_trajectory, orbit_trajectory, range_file_trajectory
 from .printer import frame_printer
 from .recording import recording_facts, recording_source
 from .settings import downlink, is_satellite, receiver_settings, transmitter_settings, unix_time
 
 __all__ = [
+    "LinkBudget",
+    "crowd_source",
     "doppler_file_trajectory",
     "downlink",
     "file_correction",

@@ -6,15 +6,9 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from PyQt5 import QtCore, QtWidgets  # First, so that Matplotlib takes GNU Radio's version of Qt.
-
-# isort: split
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
-from matplotlib.figure import Figure
-
 from .doppler_log import History, doppler_log
+from .panel import Panel
 
-_REDRAW_MS = 500
 _MARKS: dict[bool, dict[str, Any]] = {
     True: {"marker": "o", "color": "tab:green", "label": "measured", "markersize": 5},
     False: {"marker": "x", "color": "tab:red", "label": "measured, bad CRC"},
@@ -26,21 +20,14 @@ class doppler_plot(doppler_log):
 
     def __init__(self, sample_rate: float, span_s: float = 60) -> None:
         super().__init__(sample_rate, span_s)
-        self.label = QtWidgets.QLabel()
-        self.label.setStyleSheet("font-weight: bold")
-        self._figure = Figure(figsize=(6, 3.5), layout="constrained")
-        self._canvas = FigureCanvasQTAgg(self._figure)
-        self._canvas.setMinimumSize(400, 260)
+        self._panel = Panel(self.redraw)
+        self.widget, self.label, self._figure = (
+            self._panel.widget,
+            self._panel.label,
+            self._panel.figure,
+        )
         self._axes: list[Any] = []
         self._shown: tuple[float, Counter[str]] | None = None
-
-        self.widget = QtWidgets.QWidget()
-        column = QtWidgets.QVBoxLayout(self.widget)
-        column.addWidget(self.label, alignment=QtCore.Qt.AlignmentFlag.AlignCenter)
-        column.addWidget(self._canvas, stretch=1)
-        timer = QtCore.QTimer(self.widget)
-        timer.timeout.connect(self.redraw)
-        timer.start(_REDRAW_MS)
         self.redraw()
 
     def redraw(self) -> None:
@@ -52,7 +39,7 @@ class doppler_plot(doppler_log):
         if len(self._axes) != 1 + bool(history.truth):
             self._make_axes(with_truth=bool(history.truth))
         self._fill(history)
-        self._canvas.draw_idle()
+        self._panel.canvas.draw_idle()
 
     def _make_axes(self, with_truth: bool) -> None:
         self._figure.clear()

@@ -79,10 +79,15 @@ class Limits(NamedTuple):
     drift_hz: Any  # from the frame's start to its end
 
 
+def specified_snr_db(sf: Any) -> Any:
+    """The least SNR at which Semtech's data sheets promise reception, for one SF or an array."""
+    return -7.5 - 2.5 * (sf - 7)
+
+
 def stock_limits(frame: Any) -> Limits:
     """Semtech's specified SNR, and the Doppler limits of Ullah et al. (2024)."""
     drift_hz = frame.bw_hz / (3 * frame.chips) * (16 if frame.uses_ldro else 1)
-    return Limits(-7.5 - 2.5 * (frame.sf - 7), frame.bw_hz / 4, drift_hz)
+    return Limits(specified_snr_db(frame.sf), frame.bw_hz / 4, drift_hz)
 
 
 @dataclass(frozen=True)

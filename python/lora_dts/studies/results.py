@@ -1,30 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A sweep's results as rows, and the CSV or JSON Lines file that holds them. See docs/sweeps.md."""
+"""A sweep's results as rows, and as they are read back from a file. See docs/sweeps.md."""
 
 from __future__ import annotations
 
-import csv
-import io
-import json
-import math
-import os
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__, core
 from ..errors import InputError
-from ..files import replace_file, writing
-from ..textfile import FilePath, excerpt, parse_json, read_text
+from ..textfile import FilePath, excerpt
 from .counts import Counts
 from .grid import MAX_POINTS, Point
 from .own_estimator import NAME
+from .result_files import Row as Row
+from .result_files import check_name as check_name
+from .result_files import read_records, value_in
+from .result_files import write_results as write_results
 
 FORMAT_VERSION = 1
-_MAX_BYTES = 32 << 20
-_JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
-
-Row = dict[str, Any]
 
 # What is read back from a file. The rates and intervals follow from these.
 _KINDS: dict[str, type] = {
@@ -64,74 +57,24 @@ def to_row(point: Point, counts: Counts) -> Row:
     }
 
 
-def check_name(path: FilePath) -> None:
-    if Path(path).suffix.lower() not in (".csv", *_JSON_SUFFIXES):
-        raise InputError(f"the name of a results file must end in .csv or .jsonl, not {path}")
-
-
-def write_results(path: FilePath, rows: Sequence[Row]) -> None:
-    """Replaces the file in one step, so that it is whole whenever the process ends."""
-    check_name(path)
-    text = io.StringIO()
-    if Path(path).suffix.lower() in _JSON_SUFFIXES:
-        text.writelines(json.dumps(row) + "\n" for row in rows)
-    else:
-        table = csv.writer(text, lineterminator="\n")
-        table.writerow(rows[0])
-        for row in rows:
-            table.writerow(str(x).lower() if isinstance(x, bool) else x for x in row.values())
-    with writing(path):
-        replace_file(Path(os.path.expanduser(path)), text.getvalue().encode())
-
-
 def read_results(path: FilePath) -> list[Row]:
     """The rows of a results file in either form, also after a spreadsheet has saved it."""
-    lines = read_text(path, _MAX_BYTES).split("\n")
-    numbered = [(i, line) for i, line in enumerate(lines, 1) if line.strip(' \t,;"')]
-    if len(numbered) > MAX_POINTS + 100:
-        raise InputError(f"{path} has more than the limit of {MAX_POINTS} points")
-    is_json = numbered and numbered[0][1].lstrip().startswith("{")
-    records = _json_records(numbered, path) if is_json else _csv_records(numbered, path)
+    records = read_records(path, MAX_POINTS)
     rows = [_checked_row(record, f"{path}, line {number}") for number, record in records]
     if not rows:
         raise InputError(f"{path} holds no results of lora-dts sweep")
     return rows
 
 
-def _json_records(lines: list[tuple[int, str]], path: FilePath) -> Iterator[tuple[int, Any]]:
-    for number, line in lines:
-        try:
-            yield number, parse_json(line, "")
-        except InputError:
-            raise InputError(f"{path}, line {number}: not one whole JSON object") from None
-
-
-def _csv_records(lines: list[tuple[int, str]], path: FilePath) -> Iterator[tuple[int, Any]]:
-    heading, keys, delimiter = None, [], ","
-    for number, line in lines:
-        if heading is None and "format_version" not in line.lower():
-            continue  # a title, or Excel's sep= line
-        if heading is None:
-            heading, delimiter = line, max(",;\t|", key=line.count)
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error as error:
-            raise InputError(f"{path}, line {number}: {error}") from None
-        if line == heading:
-            keys = [cell.strip().lower() for cell in cells]
-        elif any(cell.strip() for cell in cells[len(keys) :]):
-            raise InputError(f"{path}, line {number}: more cells than the heading has")
-        else:
-            yield number, dict(zip(keys, cells, strict=False))
-
-
 def _checked_row(record: Any, where: str) -> Row:
     if not isinstance(record, dict) or "format_version" not in record:
         raise InputError(f"{where}: not a result of lora-dts sweep")
     try:
-        if (version := _value(record, "format_version", int)) != FORMAT_VERSION:
+        if (version := value_in(record, "format_version", int)) != FORMAT_VERSION:
             raise ValueError(f"format_version is {version}; this version reads {FORMAT_VERSION}")
-        values = {key: _value(record, key, kind) for key, kind in _KINDS.items()}
+        values = {
+            key: value_in(record, key, kind, key in _OPTIONAL) for key, kind in _KINDS.items()
+        }
         kept = {key: values.pop(key) for key in ("estimator_digest", "lora_dts_version")}
         counts = Counts(*(values.pop(key) for key in Counts._fields))
         point = Point(**values)
@@ -153,28 +96,6 @@ def _check_counts(point: Point, counts: Counts) -> None:
         and squares <= errors * per_frame
     ):
         raise ValueError("the counts contradict each other")
-
-
-def _value(record: Mapping[str, Any], key: str, kind: type) -> Any:
-    text = "" if record.get(key) is None else str(record[key]).strip()
-    if not text:
-        if key in _OPTIONAL:
-            return None
-        raise ValueError(f"{key} is missing")
-    if kind is str:
-        return text if key == "estimator" else text.lower()
-    try:
-        if kind is bool:
-            return {"true": True, "1": True, "false": False, "0": False}[text.lower()]
-        if kind is int and text[-4:-3] in (",", "."):
-            raise ValueError  # It may separate thousands.
-        number = float(text.replace(",", "."))
-        largest = 2**31 if key in ("payload_bytes", "fft_padding") else 2**53
-        if math.isfinite(number) and (kind is float or number == int(number) < largest):
-            return kind(number)
-    except (KeyError, ValueError):
-        pass
-    raise ValueError(f"{key} cannot be {excerpt(text)}")
 
 
 def counts_to_resume(path: FilePath, points: Sequence[Point]) -> list[Counts]:

@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A crowd of devices under one satellite: its traffic, its samples, and a channel's capacity."""
+
+from .air import Crowd
+from .traffic import Traffic, Uplink
+
+__all__ = ["Crowd", "Traffic", "Uplink"]
