@@ -28,7 +28,8 @@ canceller::canceller(channel_watch& watch, int64_t delay)
       d_delay(delay),
       // A frame may need a round to be found and another to be confirmed.
       d_round_size(
-          std::min(int64_t{round_symbols} * watch.listeners().front().space().size, delay / 4))
+          std::min(int64_t{round_symbols} * watch.listeners().front().space().size, delay / 4)),
+      d_budget(watch.listeners().back().space().size)
 {
     for (listener& lane : watch.listeners())
         d_plans.emplace_back(lane);
@@ -39,11 +40,12 @@ bool canceller::overdue(const open_frame& current) const
     return d_samples.held().end >= current.where().end + d_delay;
 }
 
+/// Whether a retry must be left undone.
 bool canceller::sheds(const std::function<bool()>& behind)
 {
     const bool shed = behind();
     d_watch.counts().retries_shed += shed;
-    return shed;
+    return shed || d_budget.spent();
 }
 
 /// Tells the other frames and the searches what has gone from the samples.
@@ -72,8 +74,14 @@ void canceller::report(open_frame& current)
 
 void canceller::read(open_frame& current, effort allowed, bool last_chance)
 {
-    d_watch.counts().retries += current.readings() > 0;
+    if (current.readings() > 0) {
+        d_watch.counts().retries++;
+        d_budget.spend(current.where().size());
+    }
+    const bool had_payload = current.state() == stage::doubtful;
     announce(current, current.read(allowed, last_chance));
+    if (!had_payload && (current.state() == stage::doubtful || current.state() == stage::sure))
+        d_budget.earn(current.where().size());
     if (current.state() == stage::sure)
         report(current);
 }
@@ -196,6 +204,7 @@ void canceller::advance(const std::function<bool()>& behind, std::vector<frame>&
     read_new_frames();
     int64_t settled = 0;
     if (const int64_t now = d_watch.input().view().end; now >= d_last_round + d_round_size) {
+        d_budget.earn(now - d_last_round);
         run_round(d_last_round, behind);
         d_last_round = now;
         settled = settled_before();
@@ -211,7 +220,7 @@ void canceller::finish(std::vector<frame>& out)
     do {
         run_round(no_sample, never);
         close_frames(no_sample, never);
-    } while (std::any_of(d_plans.begin(), d_plans.end(), pending));
+    } while (!d_budget.spent() && std::any_of(d_plans.begin(), d_plans.end(), pending));
     std::move(d_out.begin(), d_out.end(), std::back_inserter(out));
     d_out.clear();
 }

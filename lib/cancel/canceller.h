@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cancel/open_frame.h"
+#include "cancel/retry_budget.h"
 #include "cancel/search_plan.h"
 
 #include <list>
@@ -43,6 +44,7 @@ private:
     residual d_samples;
     int64_t d_delay;
     int64_t d_round_size;
+    retry_budget d_budget;
     int64_t d_last_round = 0;
     std::vector<search_plan> d_plans;
     std::list<open_frame> d_frames; ///< strongest first

@@ -67,7 +67,7 @@ double scatter(const std::vector<piece_gain>& pieces, const std::vector<complex>
 
 } // namespace
 
-void fit_gains(std::vector<piece_gain>& pieces, float noise)
+void fit_gains(std::vector<piece_gain>& pieces, float noise, bool proven)
 {
     complex sum = 0;
     double samples = 1e-30;
@@ -84,7 +84,8 @@ void fit_gains(std::vector<piece_gain>& pieces, float noise)
     fit_detail(pieces, model, near_noise, false, by_band);
     if (fit_detail(pieces, model, near_noise, true, [&](size_t i) { return pieces[i].chirp; }))
         fit_detail(pieces, model, near_noise, false, by_band);
-    fit_detail(pieces, model, noise, true, [](size_t i) { return i; });
+    if (proven)
+        fit_detail(pieces, model, noise, true, [](size_t i) { return i; });
     for (size_t i = 0; i < pieces.size(); i++)
         pieces[i].gain = cf32(model[i]);
 }

@@ -27,6 +27,8 @@ struct piece_gain {
 /// A gain that is fitted freely takes part of the other frames with it, and one that is held
 /// constant leaves a real radio's faults behind. So each kind of detail is fitted only as far as it
 /// stands out of the noise: fading, the filters' response, each chirp, and last each piece.
-void fit_gains(std::vector<piece_gain>& pieces, float noise);
+/// That is left out unless the symbols are `proven`: a wrong one may be the sidelobe of a stronger
+/// frame, whose peak it would then take away.
+void fit_gains(std::vector<piece_gain>& pieces, float noise, bool proven);
 
 } // namespace gr::lora_dts

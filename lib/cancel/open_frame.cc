@@ -8,8 +8,8 @@
 namespace gr::lora_dts {
 namespace {
 
-// A replica that has grown by less than this has only been fitted to other noise.
-constexpr double least_growth = 1.08;
+// A replica that has grown by less than this share has only been fitted to other noise.
+constexpr double least_growth = 0.08;
 // The share of a real frame's amplitude that subtraction can leave in its own bins: -30 dB.
 constexpr float remnant = 0.03F;
 // Under this chance that what the CRC cannot see is right, a crowded frame waits to be read again.
@@ -68,7 +68,7 @@ void open_frame::subtract(const chirp_reader& chirps, const frame_reading& readi
 
     const span own{d_subtracted.begin(), d_where.end};
     const float before = d_samples.power(own);
-    d_subtracted.subtract(d_samples);
+    d_subtracted.subtract(d_samples, d_decoded);
     d_found->left = remnant;
     d_found->log("subtracted: the power there fell by ",
                  10 * std::log10(before / d_samples.power(own)), " dB");
@@ -95,23 +95,27 @@ double open_frame::read(effort allowed, bool last_chance)
     d_found->log("reading ", d_readings, good ? ": decoded" : ": failed", " at an SNR of ",
                  d_result.info.snr_db, " dB");
 
-    if (good || reading.decoded.passed_crc || header.certain())
+    const bool was_decoded = std::exchange(d_decoded, good || reading.decoded.passed_crc);
+    if (d_decoded || header.certain())
         subtract(chirps, reading);
     const double energy = d_subtracted.energy();
-    return energy > least_growth * energy_before ? energy - energy_before : 0;
+    const double least = least_growth * energy_before;
+    if (d_decoded && !was_decoded) // It may have grown by nothing, and still have mended symbols.
+        return std::max(energy - energy_before, least);
+    return energy - energy_before > least ? energy - energy_before : 0;
 }
 
 double open_frame::refit()
 {
     d_freed = {};
-    d_subtracted.subtract(d_samples);
+    d_subtracted.subtract(d_samples, d_decoded);
     return subtract_long_preamble();
 }
 
 double open_frame::subtract_long_preamble()
 {
     replica early = std::exchange(d_long_preamble, {});
-    early.subtract(d_samples);
+    early.subtract(d_samples, d_decoded);
     return early.energy();
 }
 

@@ -83,7 +83,7 @@ void replica::change_gains(copy& which, residual& samples,
     which.pieces = next;
 }
 
-void replica::subtract(copy& which, residual& samples) const
+void replica::subtract(copy& which, residual& samples, bool proven) const
 {
     std::vector<piece_gain> measured = which.pieces;
     double unexplained = 0, count = 1e-30;
@@ -96,14 +96,14 @@ void replica::subtract(copy& which, residual& samples) const
         count += size - 1;
     });
     // At the worst, all that is left lies inside the channel.
-    fit_gains(measured, d_oversampling * static_cast<float>(std::max(unexplained, 0.0) / count));
+    fit_gains(measured, d_oversampling * static_cast<float>(std::max(unexplained, 0.0) / count), proven);
     change_gains(which, samples, measured);
 }
 
-void replica::subtract(residual& samples)
+void replica::subtract(residual& samples, bool proven)
 {
     for (copy& each : d_copies)
-        subtract(each, samples);
+        subtract(each, samples, proven);
 }
 
 void replica::restore(residual& samples)

@@ -26,7 +26,8 @@ public:
             const std::vector<double>& image_shifts);
 
     /// Fits it to the samples and subtracts it. Called again, it mends the fit.
-    void subtract(residual& samples);
+    /// See fit_gains for `proven`.
+    void subtract(residual& samples, bool proven);
     /// Puts back what was subtracted.
     void restore(residual& samples);
 
@@ -52,7 +53,7 @@ private:
 
     template <typename Use>
     void for_each_piece(const copy& which, const span& held, Use use) const;
-    void subtract(copy& which, residual& samples) const;
+    void subtract(copy& which, residual& samples, bool proven) const;
     void change_gains(copy& which, residual& samples, const std::vector<piece_gain>& next) const;
 
     std::vector<drawn_chirp> d_chirps;

@@ -20,7 +20,7 @@ public:
                 view_of(input),
                 {format, input.oversampling, format.bw_hz / 2, input.max_rate_hz_s, true},
                 input.origin);
-        return read_frame(reader_of(input), input, guess, effort::all).output;
+        return read_frame(reader_of(input), input, guess, effort::to_the_end).output;
     }
 };
 

@@ -166,6 +166,22 @@ void frame_follower::follow(const chirp_reader& reader, compensated_frame* out)
     d_blocks.push_back(std::move(list));
 }
 
+void frame_follower::skip(const chirp_reader& reader)
+{
+    const frame_layout layout(d_format, 0);
+    const int first = layout.slot_of(d_symbols - 1) + 1;
+    d_symbols += next_code().symbols();
+    for (int slot = first; slot <= layout.slot_of(d_symbols - 1); slot++) {
+        const chirp unknown = data_chirp(d_format, slot, 0);
+        d_history.push_back({{unknown, d_filter.state().moved_to(reader.middle(unknown)), {}, {}, {}, 0}});
+    }
+    block_list& any = d_blocks.emplace_back();
+    any.push_back({});
+    any.unlisted = std::ldexp(1.0, 4 * next_code().rows);
+    d_locked = false;
+    d_skipped += next_code().symbols();
+}
+
 void frame_follower::describe(const sync_state& at_start, frame_info& info) const
 {
     double peak_power = 0, count = 1e-30;
@@ -175,7 +191,7 @@ void frame_follower::describe(const sync_state& at_start, frame_info& info) cons
             count++;
         }
     }
-    const double noise = d_noise_sum / d_symbols + 1e-30;
+    const double noise = d_noise_sum / (d_symbols - d_skipped) + 1e-30;
     const double signal = std::max(peak_power / count - noise, noise / 10);
     const double symbol_s = d_format.symbol_s();
     const double sign = d_format.invert_iq ? -1 : 1;

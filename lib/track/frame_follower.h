@@ -20,6 +20,9 @@ public:
     /// Follows the next block. With `out`, writes the chips and priors of its slots there.
     void follow(const chirp_reader& reader, compensated_frame* out = nullptr);
 
+    /// Passes over the next block, as one of which nothing is known.
+    void skip(const chirp_reader& reader);
+
     /// From the next block on, expects a step just before a data symbol.
     void expect_step(int symbol, const carrier_step& step)
     {
@@ -33,6 +36,7 @@ public:
     const std::optional<frame_header>& header() const { return d_header; }
     block_code next_code() const;
     int symbols() const { return d_symbols; }
+    bool has_skipped() const { return d_skipped > 0; }
     const std::vector<block_list>& blocks() const { return d_blocks; }
     const tracking_filter& filter() const { return d_filter; }
     const signal_level& level() const { return d_level; }
@@ -69,6 +73,7 @@ private:
     carrier_step d_step;
     int d_step_symbol = -1;
     int d_symbols = 0;
+    int d_skipped = 0;
     double d_evidence = 0;
     double d_coherence = 0;
     double d_noise_sum = 0;

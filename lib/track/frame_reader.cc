@@ -13,6 +13,8 @@ namespace {
 constexpr int max_unlocked_blocks = 2;
 constexpr double max_lag = 20;
 constexpr double max_lag_per_symbol = 2;
+// After this many in a row a frame has stopped, or its track is lost.
+constexpr int hopeless_blocks = 4;
 // With the right form and a steady phase, each symbol gains over 1 from its phase.
 constexpr double min_coherence_per_symbol = 0.7;
 
@@ -100,7 +102,10 @@ std::optional<frame_reading> frame_reader::read(const hypothesis& trial,
 
     std::optional<frame_follower> earlier;
     for (int lost = 0; result.follower.symbols() < d_layout.data_symbols;) {
-        lost = follow_block(result, trial, earlier) ? 0 : lost + 1;
+        if (lost >= hopeless_blocks && d_effort != effort::to_the_end)
+            result.follower.skip(d_reader);
+        else
+            lost = follow_block(result, trial, earlier) ? 0 : lost + 1;
         result.locked.push_back(lost == 0);
         result.evidence.push_back(result.follower.evidence());
         if (rival && (lost > max_unlocked_blocks ||
@@ -139,7 +144,7 @@ bool frame_reader::settle(frame_reading& best) const
     if (best.decoded.received.crc == crc_status::ok)
         return true;
     // Among other frames it is their peaks that cause errors, and a better track gains nothing.
-    if (follower.crowded() && d_effort != effort::all)
+    if (follower.has_skipped() || (follower.crowded() && d_effort == effort::lone))
         return false;
     read_along_track(best);
     best.decoded = decode_blocks(list_blocks(demodulate(best.output)), info, follower.crowded());

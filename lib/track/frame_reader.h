@@ -5,10 +5,11 @@
 
 namespace gr::lora_dts {
 
-/// How many ways of reading a frame may be tried.
+/// How much work a frame gets. Each level does all that the one before it does.
 enum class effort {
-    lone, ///< only the first if other frames' peaks show, since those are the likelier cause
-    all
+    lone,     ///< one reading only if other frames' peaks show, since those are the likelier cause
+    all,      ///< every way of reading it, each until it has lost lock for good
+    to_the_end ///< every chirp is read, even so
 };
 
 /// A frame, followed to its end and decoded.
