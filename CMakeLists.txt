@@ -41,6 +41,7 @@ find_package(Gnuradio 3.10 REQUIRED)
 
 add_subdirectory(lib)
 add_subdirectory(python)
+add_subdirectory(tests/unit EXCLUDE_FROM_ALL)
 if(LORA_DTS_FUZZ)
     add_subdirectory(tests/fuzz)
 endif()

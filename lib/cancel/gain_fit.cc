@@ -9,16 +9,78 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr int fade_chirps = 8;
-// Detail counts once its power is this many times the noise's. That lets through what gains 2 dB.
+// Detail counts once its power is this many times the noise's, which few fits reach by chance.
 constexpr double margin = 1.5;
+// A chirp whose pieces scatter more than this many times the median has another frame's peak near.
+constexpr double usual_scatter = 2;
 
 using complex = std::complex<double>;
 
-/// Multiplies the model by one factor for each group of pieces: the least-squares one, shrunk
-/// toward 1 as James and Stein do. Returns whether there was any detail to fit.
+double power_of(complex z) { return square(z.real()) + square(z.imag()); }
+
+/// A model of the gains that grows finer step by step.
+class gain_model
+{
+public:
+    explicit gain_model(const std::vector<piece_gain>& pieces) : d_pieces(pieces)
+    {
+        weigh_chirps();
+        complex sum = 0;
+        double weight = 1e-30;
+        for (size_t i = 0; i < pieces.size(); i++) {
+            const double own = pieces[i].shared ? 0 : d_weights[i];
+            sum += complex(pieces[i].gain) * own;
+            weight += own;
+        }
+        d_gains.assign(pieces.size(), sum / weight);
+    }
+
+    cf32 gain(size_t piece) const { return cf32(d_gains[piece]); }
+    /// The variance of a gain times its weight, from how neighbours in one chirp differ.
+    double near_noise() const { return d_near_noise; }
+
+    /// Multiplies the gains by one factor for each group of pieces: the least-squares one, shrunk
+    /// toward 1 as by Wiener's filter. Returns whether there was any detail to fit. Shared pieces
+    /// have no say in that, and only in groups that are stretches `in_time` do they in the factor.
+    template <typename Group>
+    bool refine(double noise, bool in_time, Group group_of);
+
+private:
+    void weigh_chirps();
+
+    const std::vector<piece_gain>& d_pieces;
+    std::vector<double> d_weights; ///< samples, but fewer in a chirp that scatters much
+    std::vector<complex> d_gains;
+    double d_near_noise = 0;
+};
+
+void gain_model::weigh_chirps()
+{
+    std::vector<double> scatters(d_pieces.back().chirp + 1), pairs(scatters.size(), 1e-30);
+    for (size_t i = 1; i < d_pieces.size(); i++) {
+        const piece_gain &a = d_pieces[i - 1], &b = d_pieces[i];
+        if (a.chirp == b.chirp) {
+            scatters[a.chirp] +=
+                power_of(complex(a.gain - b.gain)) / (1 / a.samples + 1 / b.samples);
+            pairs[a.chirp]++;
+        }
+    }
+    std::transform(scatters.begin(), scatters.end(), pairs.begin(), scatters.begin(),
+                   std::divides<>());
+    std::vector<double> sorted = scatters;
+    const auto median = sorted.begin() + static_cast<long>(sorted.size() / 2);
+    std::nth_element(sorted.begin(), median, sorted.end());
+    const double limit = usual_scatter * *median;
+
+    for (const double scatter : scatters)
+        d_near_noise += std::min(scatter, limit) / static_cast<double>(scatters.size());
+    for (const piece_gain& each : d_pieces)
+        d_weights.push_back(each.samples *
+                            (scatters[each.chirp] > limit ? limit / scatters[each.chirp] : 1));
+}
+
 template <typename Group>
-bool fit_detail(const std::vector<piece_gain>& pieces, std::vector<complex>& model, double noise,
-                bool in_time, Group group_of)
+bool gain_model::refine(double noise, bool in_time, Group group_of)
 {
     struct sums {
         complex pull;
@@ -26,68 +88,48 @@ bool fit_detail(const std::vector<piece_gain>& pieces, std::vector<complex>& mod
         bool shared = false;
     };
     std::vector<sums> groups;
-    for (size_t i = 0; i < pieces.size(); i++) {
+    for (size_t i = 0; i < d_pieces.size(); i++) {
         const auto group = static_cast<size_t>(group_of(i));
         groups.resize(std::max(groups.size(), group + 1));
-        const double samples = pieces[i].samples;
-        groups[group].shared |= in_time && pieces[i].shared;
-        groups[group].pull += samples * (complex(pieces[i].gain) - model[i]) * std::conj(model[i]);
-        groups[group].weight += samples * (square(model[i].real()) + square(model[i].imag()));
+        const double weight = d_pieces[i].shared && !in_time ? 0 : d_weights[i];
+        groups[group].shared |= in_time && d_pieces[i].shared;
+        groups[group].pull +=
+            weight * (complex(d_pieces[i].gain) - d_gains[i]) * std::conj(d_gains[i]);
+        groups[group].weight += weight * power_of(d_gains[i]);
     }
-    double explained = 0, count = 0;
+    double excess = 0, weight = 0;
     for (const sums& each : groups) {
         if (each.weight > 0 && !each.shared) {
-            explained += (square(each.pull.real()) + square(each.pull.imag())) / each.weight;
-            count++;
+            excess += power_of(each.pull) / each.weight - margin * noise;
+            weight += each.weight;
         }
     }
-    if (!(explained > margin * noise * count))
+    if (!(excess > 0))
         return false;
-    const double share = 1 - margin * noise * count / explained;
-    for (size_t i = 0; i < pieces.size(); i++)
+    const double variance = excess / weight; // of the true factors
+    for (size_t i = 0; i < d_pieces.size(); i++)
         if (const sums& own = groups[group_of(i)]; own.weight > 0)
-            model[i] *= 1.0 + share * own.pull / own.weight;
+            d_gains[i] *= 1.0 + own.pull / (own.weight + margin * noise / variance);
     return true;
-}
-
-/// The variance of a gain times its samples, from how neighbours in one chirp differ.
-double scatter(const std::vector<piece_gain>& pieces, const std::vector<complex>& model)
-{
-    double sum = 0, count = 1e-30;
-    for (size_t i = 1; i < pieces.size(); i++) {
-        const piece_gain &a = pieces[i - 1], &b = pieces[i];
-        if (a.chirp == b.chirp) {
-            const complex step = complex(a.gain) - model[i - 1] - (complex(b.gain) - model[i]);
-            sum += (square(step.real()) + square(step.imag())) / (1 / a.samples + 1 / b.samples);
-            count++;
-        }
-    }
-    return sum / count;
 }
 
 } // namespace
 
 void fit_gains(std::vector<piece_gain>& pieces, float noise, bool proven)
 {
-    complex sum = 0;
-    double samples = 1e-30;
-    for (const piece_gain& each : pieces) {
-        const double weight = each.shared ? 0 : each.samples;
-        sum += complex(each.gain) * weight;
-        samples += weight;
-    }
-    std::vector<complex> model(pieces.size(), sum / samples);
-    const double near_noise = std::min<double>(noise, scatter(pieces, model));
+    if (pieces.empty())
+        return;
+    gain_model model(pieces);
+    const double near_noise = std::min<double>(noise, model.near_noise());
     const auto by_band = [&](size_t i) { return pieces[i].band; };
-    fit_detail(pieces, model, near_noise, true,
-               [&](size_t i) { return pieces[i].chirp / fade_chirps; });
-    fit_detail(pieces, model, near_noise, false, by_band);
-    if (fit_detail(pieces, model, near_noise, true, [&](size_t i) { return pieces[i].chirp; }))
-        fit_detail(pieces, model, near_noise, false, by_band);
+    model.refine(near_noise, true, [&](size_t i) { return pieces[i].chirp / fade_chirps; });
+    model.refine(near_noise, false, by_band);
+    if (model.refine(near_noise, true, [&](size_t i) { return pieces[i].chirp; }))
+        model.refine(near_noise, false, by_band);
     if (proven)
-        fit_detail(pieces, model, noise, true, [](size_t i) { return i; });
+        model.refine(noise, true, [](size_t i) { return i; });
     for (size_t i = 0; i < pieces.size(); i++)
-        pieces[i].gain = cf32(model[i]);
+        pieces[i].gain = model.gain(i);
 }
 
 } // namespace gr::lora_dts

@@ -45,8 +45,7 @@ bool open_frame::read_header_again()
     const sample_view view = d_watch.view(*d_found->owner);
     const std::optional<header_reader> again = d_found->header.read_again(view);
     if (!again) {
-        d_found->log("dropped: its header went with the frames on top of it");
-        d_found->dropped = true;
+        d_found->drop("its header went with the frames on top of it");
         return false;
     }
     if (again->state() != header_reader::status::reading && again->end() <= view.end) {
@@ -79,11 +78,12 @@ double open_frame::read(effort allowed, bool last_chance)
     const double energy_before = d_subtracted.energy();
     restore();
     d_freed = {};
-    const bool header_in_doubt = !d_confirmed && (last_chance || !d_found->header.conclusive());
+    const header_reader& header = d_found->header;
+    const bool header_in_doubt =
+        header.suspect() || (!d_confirmed && (last_chance || !header.certain()));
     if (d_readings++ > 0 && header_in_doubt && !read_header_again())
         return 0;
 
-    const header_reader& header = d_found->header;
     const chirp_reader chirps = header.reader(d_watch.view(*d_found->owner));
     const detected_frame start = header.describe(d_watch.input().input_end());
     const frame_reading reading = read_frame(chirps, start, start.sync, allowed);
@@ -91,7 +91,9 @@ double open_frame::read(effort allowed, bool last_chance)
     d_tried_all = allowed == effort::all || !reading.follower.crowded();
     d_confirmed = reading.decoded.passed_crc && reading.coherent();
     const bool good = d_result.crc != crc_status::bad;
-    d_state = !good ? stage::failed : is_sure(reading) ? stage::sure : stage::doubtful;
+    d_state = !good                                   ? stage::failed
+              : is_sure(reading) && !header.suspect() ? stage::sure
+                                                      : stage::doubtful;
     d_found->log("reading ", d_readings, good ? ": decoded" : ": failed", " at an SNR of ",
                  d_result.info.snr_db, " dB");
 

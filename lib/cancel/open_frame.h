@@ -59,7 +59,7 @@ private:
     replica d_long_preamble; ///< not yet subtracted
     relief d_freed;
     int d_readings = 0;
-    bool d_decoded = false; ///< all its symbols are known, if not yet surely enough to report
+    bool d_decoded = false;   ///< all its symbols are known, if not yet surely enough to report
     bool d_confirmed = false; ///< its place and header, by a good CRC with phases that fit
     bool d_tried_all = false;
 };

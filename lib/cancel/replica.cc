@@ -96,7 +96,8 @@ void replica::subtract(copy& which, residual& samples, bool proven) const
         count += size - 1;
     });
     // At the worst, all that is left lies inside the channel.
-    fit_gains(measured, d_oversampling * static_cast<float>(std::max(unexplained, 0.0) / count), proven);
+    fit_gains(measured, d_oversampling * static_cast<float>(std::max(unexplained, 0.0) / count),
+              proven);
     change_gains(which, samples, measured);
 }
 

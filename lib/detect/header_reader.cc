@@ -14,6 +14,10 @@ constexpr double min_block_evidence = 2;
 constexpr double convincing_coherence = 6;
 // Under these, a frame with a poor oscillator or a step in its carrier could not be read anyway.
 constexpr float min_rough_esn0 = 9;
+// Among other frames, whose data can mimic upchirps, most places are false. So their downchirps
+// must be beyond what noise gives, and only a strong one is tried as two preambles in one.
+constexpr double min_crowded_downchirp_evidence = 8;
+constexpr float min_shared_esn0 = 25;
 constexpr double min_step_downchirp_evidence = 8;
 // A reading half a symbol and half a band off sees half of each chirp. If the frame is strong it
 // has all the evidence that one can have, and only its amplitude gives it away.
@@ -80,6 +84,17 @@ bool header_reader::beats(const header_reader& other) const
            (ratio > 1 / decisive_amplitude_ratio && d_evidence > other.d_evidence);
 }
 
+bool header_reader::suspect() const
+{
+    const frame_format &read = d_follower->format(), &usual = d_space->format;
+    const bool usual_word =
+        d_settings->sync_word ||
+        std::count(usual_sync_words.begin(), usual_sync_words.end(), read.sync_word) > 0;
+    return d_follower->crowded() &&
+           (read.uses_ldro() != usual.uses_ldro() || read.preamble != usual.preamble ||
+            !usual_word || d_status == status::filtered);
+}
+
 preamble_line header_reader::line() const
 {
     return line_of(d_place.origin, has_header() ? d_sync : d_place.by_phase, d_place.amplitude,
@@ -119,6 +134,10 @@ header_reader::first_start header_reader::try_model(const chirp_reader& chirps,
     format.preamble = preamble.upchirps;
     format.sync_word = preamble.sync_word;
     const first_start chip_form{{preamble, format}, preamble};
+    const bool crowded = preamble.level.tail() > 0;
+    if (crowded && !model.shared_preamble &&
+        place().downchirp_evidence < min_crowded_downchirp_evidence)
+        return chip_form;
     for (const bool textbook : {false, true}) {
         format.textbook = textbook;
         consider(chirps, {preamble, format}, preamble);
@@ -140,7 +159,8 @@ bool header_reader::read_first_block(const sample_view& view)
 
     if (starts[0].preamble.level.tail() > 0) { // Other frames are the likelier cause.
         model.shared_preamble = true;
-        try_model(chirps, model);
+        if (place().esn0 > min_shared_esn0)
+            try_model(chirps, model);
         return has_header();
     }
     for (const phase_noise stability : {phase_noise::rough, phase_noise::incoherent}) {
@@ -198,7 +218,6 @@ bool header_reader::settle_ldro(const sample_view& view)
                          (!d_follower->locked() || d_rival->evidence() > d_follower->evidence());
     if (unusual)
         d_follower = d_rival;
-    d_ldro_known = !(unusual && crowded);
     d_rival.reset();
     return true;
 }

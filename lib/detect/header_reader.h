@@ -26,9 +26,10 @@ public:
     bool has_header() const { return d_follower.has_value(); }
     /// Whether the header's phases fit too, which they do only at the right place.
     bool certain() const { return d_certain; }
+    const search_space& space() const { return *d_space; }
     const acquisition& place() const { return d_place; }
-    /// The same, and other frames cannot have misled it about LDRO.
-    bool conclusive() const { return d_certain && d_ldro_known; }
+    /// Whether it read anything unusual among other frames' peaks, which may have misled it.
+    bool suspect() const;
     preamble_line line() const;
     /// The first sample that it may still read.
     int64_t begin() const;
@@ -74,7 +75,6 @@ private:
     std::optional<frame_follower> d_rival; ///< with the other LDRO setting, while both are possible
     sync_state d_sync;
     bool d_certain = false;
-    bool d_ldro_known = true;
     int d_payload_bytes = 0;
     double d_evidence = 0;
     double d_sync_word_doubt = 0;

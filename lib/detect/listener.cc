@@ -15,64 +15,14 @@ constexpr int ridge_to_header_symbols = 12; // sync word, downchirps and the fir
 // and if stronger frames make this share of the noise around it.
 constexpr float readable_esn0 = 12;
 constexpr float masking_share = 0.4F;
-// Phases fit only at the right place. So two readings that fit, a symbol or more apart, are two
-// frames.
-constexpr double one_place_symbols = 0.9;
+// A frame that would make this many times the noise that is there has stopped short of its length.
+constexpr float stopped_ratio = 8;
 // A ridge waits for its downchirps, and then for the header of a stronger view.
 constexpr int max_ridge_wait_symbols = 32;
 
-/// Whether two acquisitions are within what the tracker pulls in from: it would make them one.
-bool same_place(const acquisition& a, const acquisition& b, const search_space& space)
+bool is_whole(const candidate& frame, const sample_view& view)
 {
-    constexpr double pull_in = 0.6; // chips, and bins
-    const sync_state one = a.by_phase.moved_to(0), other = b.by_phase.moved_to(0);
-    const double chips = static_cast<double>(a.origin - b.origin) / space.oversampling;
-    return std::abs(chips + one.delay - other.delay) < pull_in &&
-           std::abs(one.freq - other.freq) < pull_in;
-}
-
-/// Whether a second look would find the same downchirps. Two of them give twice the Es/N0 as
-/// evidence, and a place that is one symbol off gives a quarter of that.
-bool has_clear_downchirps(const acquisition& place)
-{
-    constexpr double beyond_noise = 14, share_of_esn0 = 1.2;
-    return place.downchirp_evidence > std::max(beyond_noise, share_of_esn0 * place.esn0);
-}
-
-/// A quick test that most candidates fail, before the one rule is asked.
-bool overlaps(const candidate& frame, const preamble_line& seen, const search_space& space)
-{
-    const double origin = static_cast<double>(frame.header.place().origin) / space.size;
-    return std::abs(origin - seen.at) < 2 * ridge::length;
-}
-
-/// What is left of a frame in the samples.
-preamble_line remains_of(const candidate& frame)
-{
-    preamble_line line = frame.header.line();
-    line.left = frame.left;
-    return line;
-}
-
-/// Whether two candidates that have been through their headers are readings of one frame.
-bool same_frame(const candidate& next, const candidate& known, const search_space& space)
-{
-    const preamble_line line = next.header.line(), known_line = remains_of(known);
-    if (next.header.certain() && known.header.certain() &&
-        std::abs(line.at - known_line.at) > one_place_symbols)
-        return false;
-    const bool subtracted = known.left < 1;
-    if (subtracted)
-        return is_view_of(line, known_line, space.chips);
-    return same_place(next.header.place(), known.header.place(), space) ||
-           is_view_of(line, known_line, space.chips) || is_view_of(known_line, line, space.chips);
-}
-
-template <typename... Words>
-void drop(candidate& which, const Words&... why)
-{
-    which.log("dropped: ", why...);
-    which.dropped = true;
+    return frame.header.state() != header_reader::status::reading && view.end >= frame.header.end();
 }
 
 template <typename Test>
@@ -100,40 +50,29 @@ listener::listener(const detector_settings& settings, int sf, bool inverted,
 {
 }
 
-/// A frame whose place is beyond doubt, and of which `seen` is only another view.
-const candidate* listener::owner_of(const preamble_line& seen) const
+template <typename Test>
+candidate* listener::find(Test test) const
 {
     for (const candidate_list* list : {&d_open, &d_taken})
         for (const auto& frame : *list)
-            if (overlaps(*frame, seen, d_space) && !frame->dropped &&
-                (frame->header.certain() || has_clear_downchirps(frame->header.place())) &&
-                is_view_of(seen, remains_of(*frame), d_space.chips))
+            if (!frame->dropped && test(*frame))
                 return frame.get();
     return nullptr;
 }
 
 void listener::open(const acquisition& place, bool first_search)
 {
-    if (std::any_of(d_tried.begin(), d_tried.end(),
-                    [&](const acquisition& tried) { return same_place(tried, place, d_space); }))
+    const auto same = [&](const acquisition& tried) {
+        return same_place(tried, place, d_space.oversampling);
+    };
+    if (std::any_of(d_tried.begin(), d_tried.end(), same))
         return;
     if (d_tried.size() == max_tried)
         d_tried.erase(d_tried.begin());
     d_tried.push_back(place);
     d_open.push_back(std::make_shared<candidate>(
-        candidate{this, ++d_candidates, {d_space, d_settings, place}, first_search}));
+        candidate{this, &d_log, ++d_candidates, {d_space, d_settings, place}, first_search}));
     d_open.back()->log("acquired at an Es/N0 of ", 10 * std::log10(place.esn0), " dB");
-
-    const auto weaker = [](const auto& a, const auto& b) {
-        return std::pair(a->header.has_header(), a->header.place().energy) <
-               std::pair(b->header.has_header(), b->header.place().energy);
-    };
-    // The newest is spared, or a flood of false headers could shut every frame out.
-    if (d_open.size() > max_open) {
-        drop(**std::min_element(d_open.begin(), std::prev(d_open.end()), weaker),
-             "the weakest of too many open frames");
-        erase_dropped(d_open);
-    }
 }
 
 /// Whether a ridge is weak, in noise of which much is the stronger frames that are open over it. It
@@ -150,7 +89,9 @@ bool listener::masked(const ridge& found) const
             if (const header_reader& header = frame->header;
                 frame->left == 1 && header.state() == header_reader::status::found &&
                 header.place().amplitude > found.amplitude() && header.start() < header_end &&
-                preamble_start < header.end())
+                preamble_start < header.end() &&
+                square(header.place().amplitude) <
+                    stopped_ratio * found.noise * static_cast<float>(d_space.chips))
                 power += square(header.place().amplitude);
     return power / static_cast<float>(d_space.chips) > masking_share * found.noise;
 }
@@ -158,7 +99,8 @@ bool listener::masked(const ridge& found) const
 /// Returns false if the ridge must wait for the header of the frame that it seems to be.
 bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
 {
-    if (const candidate* frame = owner_of(line_of(found, d_space)))
+    const preamble_line line = line_of(found, d_space);
+    if (const candidate* frame = find([&](const candidate& each) { return each.explains(line); }))
         return frame->header.has_header();
     if (masked(found)) {
         d_log(found.start, found.bin, "ridge: dropped: weak, and under stronger frames");
@@ -205,25 +147,21 @@ void listener::admit(candidate& frame)
 {
     using status = header_reader::status;
     const header_reader& header = frame.header;
-    const preamble_line line = header.line();
     bool known = false;
-    for (const candidate_list* list : {&d_open, &d_taken}) {
-        for (const auto& other : *list) {
-            if (other.get() == &frame || other->dropped ||
-                other->header.state() == status::reading || !overlaps(*other, line, d_space) ||
-                !same_frame(frame, *other, d_space))
-                continue;
-            if (header.state() != status::found || other->reported || !header.beats(other->header))
-                return drop(frame, "the same frame as candidate ", other->number);
-            drop(*other, "candidate ", frame.number, " is a better reading of it");
-            known = true;
-        }
+    while (candidate* other = find([&](const candidate& each) {
+               return &each != &frame && each.header.state() != status::reading &&
+                      frame.same_frame_as(each);
+           })) {
+        if (header.state() != status::found || other->reported || !header.beats(other->header))
+            return frame.drop("the same frame as candidate ", other->number);
+        other->drop("candidate ", frame.number, " is a better reading of it");
+        known = true;
     }
     if (header.state() == status::failed) {
         const bool counted = frame.first_search && has_clear_downchirps(header.place());
         d_counts.preambles += counted;
         d_counts.headers_failed += counted;
-        return drop(frame, "no valid header");
+        return frame.drop("no valid header");
     }
     d_counts.preambles += !known;
     d_counts.filtered += header.state() == status::filtered;
@@ -240,6 +178,19 @@ void listener::read_headers(const sample_view& view)
         if (header.state() != header_reader::status::reading)
             admit(*frame);
     }
+    erase_dropped(d_open);
+    if (d_open.size() <= max_open)
+        return;
+
+    // The newest is spared, or a flood of false headers could shut every frame out.
+    candidate_list waiting;
+    std::copy_if(d_open.begin(), std::prev(d_open.end()), std::back_inserter(waiting),
+                 [&](const auto& frame) { return !is_whole(*frame, view); });
+    std::stable_sort(waiting.begin(), waiting.end(), [](const auto& a, const auto& b) {
+        return a->header.place().amplitude > b->header.place().amplitude;
+    });
+    for (size_t i = max_open - 1; i < waiting.size(); i++)
+        waiting[i]->drop("the weakest of too many open frames");
     erase_dropped(d_open);
 }
 
@@ -268,48 +219,22 @@ void listener::search_again(const sample_view& view, int64_t begin, int64_t end)
 
 bool listener::repeats(const candidate& frame) const
 {
-    return std::any_of(
-        d_taken.begin(), d_taken.end(), [&](const std::shared_ptr<candidate>& other) {
-            if (other.get() == &frame || other->payload.empty() ||
-                (!frame.payload.empty() && frame.payload != other->payload))
-                return false;
-            const preamble_line line = frame.header.line(), known = other->header.line();
-            return std::abs(line.at - known.at) < one_place_symbols &&
-                   (is_view_of(line, known, d_space.chips) ||
-                    is_view_of(known, line, d_space.chips));
-        });
-}
-
-/// IQ imbalance in a radio gives every frame a faint copy of the other polarity, on the other side
-/// of the input's centre. Subtracting the frame leaves it there.
-bool listener::is_image(const candidate& frame, const listener& mirror) const
-{
-    constexpr float max_image_level = 0.45F; // 7 dB down: the worst radios have 20
-    constexpr double max_apart_symbols = 0.1;
-    const double shift = 2 * d_settings.offset_hz * d_space.format.symbol_s();
-    const preamble_line seen = frame.header.line();
-    const auto is_source = [&](const std::shared_ptr<candidate>& other) {
-        preamble_line image = other->header.line();
-        image.bin += d_space.format.invert_iq ? shift : -shift;
-        image.amplitude *= max_image_level;
-        return other->header.has_header() && std::abs(image.at - seen.at) < max_apart_symbols &&
-               is_view_of(seen, image, d_space.chips);
-    };
-    return std::any_of(mirror.d_open.begin(), mirror.d_open.end(), is_source) ||
-           std::any_of(mirror.d_taken.begin(), mirror.d_taken.end(), is_source);
+    return find([&](const candidate& each) { return &each != &frame && frame.repeats(each); }) !=
+           nullptr;
 }
 
 void listener::take_complete(const sample_view& view, const listener* mirror, candidate_list& out)
 {
-    const auto whole = [&](const candidate& frame) {
-        return frame.header.state() != header_reader::status::reading &&
-               view.end >= frame.header.end();
-    };
+    // An image lies on the other side of the input's centre.
+    const double shift =
+        (d_space.format.invert_iq ? 2 : -2) * d_settings.offset_hz * d_space.format.symbol_s();
+    const auto whole = [&](const candidate& frame) { return is_whole(frame, view); };
     for (const auto& frame : d_open) {
         if (!whole(*frame))
             continue;
         d_taken.push_back(frame);
-        if (mirror && is_image(*frame, *mirror)) {
+        if (mirror &&
+            mirror->find([&](const candidate& each) { return frame->is_image_of(each, shift); })) {
             frame->log("dropped: the IQ image of a stronger frame");
             frame->reported = true;
         } else {

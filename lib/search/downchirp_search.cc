@@ -100,9 +100,16 @@ public:
         spectrum.assign(transform.run(), transform.out() + d_space.size);
         const float unit = std::sqrt(d_fit.noise) * static_cast<float>(size);
         const float expected = std::sqrt(d_fit.esn0);
-        for (cf32& bin : spectrum)
-            if (power(bin) > square(expected * unit))
-                bin *= matching_size(magnitude(bin) / unit, expected) * unit / magnitude(bin);
+        const cf32* raw = transform.out();
+        for (int k = 0, last = d_space.size - 1; k <= last; k++) {
+            if (power(raw[k]) > square(expected * unit / 2)) {
+                // A peak between two bins shows its true size only in both.
+                const float beside =
+                    std::max(power(raw[(k - 1) & last]), power(raw[(k + 1) & last]));
+                const float peak = std::sqrt(power(raw[k]) + beside) / unit;
+                spectrum[k] *= matching_size(peak, expected) / peak;
+            }
+        }
         return spectrum.data();
     }
 

@@ -173,7 +173,8 @@ void frame_follower::skip(const chirp_reader& reader)
     d_symbols += next_code().symbols();
     for (int slot = first; slot <= layout.slot_of(d_symbols - 1); slot++) {
         const chirp unknown = data_chirp(d_format, slot, 0);
-        d_history.push_back({{unknown, d_filter.state().moved_to(reader.middle(unknown)), {}, {}, {}, 0}});
+        d_history.push_back(
+            {{unknown, d_filter.state().moved_to(reader.middle(unknown)), {}, {}, {}, 0}});
     }
     block_list& any = d_blocks.emplace_back();
     any.push_back({});

@@ -7,8 +7,8 @@ namespace gr::lora_dts {
 
 /// How much work a frame gets. Each level does all that the one before it does.
 enum class effort {
-    lone,     ///< one reading only if other frames' peaks show, since those are the likelier cause
-    all,      ///< every way of reading it, each until it has lost lock for good
+    lone,      ///< one reading only if other frames' peaks show, since those are the likelier cause
+    all,       ///< every way of reading it, each until it has lost lock for good
     to_the_end ///< every chirp is read, even so
 };
 

@@ -7,12 +7,15 @@ namespace gr::lora_dts {
 namespace {
 
 // Log odds of a usual sync nibble over another, and of the usual preamble over the next lengths.
-constexpr double usual_odds = 2;
+// They are higher among other frames, whose peaks are the likelier cause of anything unusual.
+double usual_odds(const signal_level& level) { return level.tail() > 0 ? 5 : 2; }
+
 constexpr double tie_break = 0.01;    // at SF5 and SF6 several nibbles share a chirp
 constexpr double max_given_doubt = 4; // past it, a given nibble is not fed to the filter
 constexpr double sync_kappa = 30; // between preamble and downchirps the phase is good to 0.2 rad
 constexpr double hopeless_lead = -15; // no run of upchirps further back would make this up
 constexpr double max_misfit = 5;      // noise moves a peak this far once in 150 times
+constexpr double struck_misfit = 8;   // any more is as likely from another frame's peak on its own
 
 struct sync_chirp {
     chirp sent;
@@ -23,7 +26,7 @@ struct sync_chirp {
 
 /// Picks the nibble that sync chirp `index` (0 or 1) carries, given the likelihood of each bin.
 sync_chirp read_sync_chirp(const std::vector<float>& likelihoods, int index,
-                           std::optional<int> word)
+                           std::optional<int> word, double odds)
 {
     const auto n = static_cast<int>(likelihoods.size());
     const auto nibble_of = [&](int byte) { return index == 0 ? byte >> 4 : byte & 0xF; };
@@ -35,7 +38,7 @@ sync_chirp read_sync_chirp(const std::vector<float>& likelihoods, int index,
         const int nibble = signed_nibble & 0xF, value = 8 * signed_nibble & (n - 1);
         const bool usual = std::any_of(usual_sync_words.begin(), usual_sync_words.end(),
                                        [&](int each) { return nibble == nibble_of(each); });
-        const double score = likelihoods[value] + (usual ? usual_odds : 0) - tie_break * nibble;
+        const double score = likelihoods[value] + (usual ? odds : 0) - tie_break * nibble;
         scores.push_back(score);
         top = std::max(top, score);
         if (score > best_score && (!word || nibble == nibble_of(*word))) {
@@ -101,10 +104,11 @@ int extend_backward(const chirp_reader& reader, const track_model& model, signal
         double evidence = level.evidence(m.seen.peak, kappa);
         // Another frame's preamble may run into this one, with a size and phase of its own.
         if (level.tail() > 0)
-            evidence = std::min(evidence, max_misfit - level.misfit(m.seen.peak, kappa));
+            evidence = std::min(
+                evidence, max_misfit - std::min(level.misfit(m.seen.peak, kappa), struck_misfit));
         lead += evidence;
-        lead += index + 1 == usual_preamble ? usual_odds
-                : index == usual_preamble   ? -usual_odds
+        lead += index + 1 == usual_preamble ? usual_odds(level)
+                : index == usual_preamble   ? -usual_odds(level)
                                             : 0;
         if (given || lead > 0) {
             lead = 0;
@@ -195,7 +199,7 @@ preamble_track track_preamble(const chirp_reader& reader, const frame_format& fo
         demodulator.transform(chips.data());
         demodulator.likelihoods(level.prior(model.stability == phase_noise::calm ? sync_kappa : 0),
                                 likelihoods.data());
-        const sync_chirp found = read_sync_chirp(likelihoods, index, sync_word);
+        const sync_chirp found = read_sync_chirp(likelihoods, index, sync_word, usual_odds(level));
         level.see_background(demodulator.background_of(found.sent.value), n);
         history.insert(history.begin() + format.downchirps,
                        {reader.observe(found.sent, fitted), level.gain() * found.certainty});

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "scene.h"
+
+#include "dsp/maths.h"
+#include "search/acquisition.h"
+#include "search/preamble_search.h"
+
+namespace gr::lora_dts {
+namespace {
+
+constexpr int sf = 8, size = 512;
+
+std::vector<ridge> ridges_in(const scene& air)
+{
+    std::vector<ridge> found;
+    preamble_search(space_for(sf)).advance(air.view(), air.view().end, found);
+    std::stable_sort(found.begin(), found.end(),
+                     [](const ridge& a, const ridge& b) { return a.strength > b.strength; });
+    return found;
+}
+
+/// The ridge whose windows are exactly a frame's last eight upchirps.
+ridge ridge_of(const scene& air, const sent_frame& sent)
+{
+    const auto start = static_cast<int64_t>(air.origin(sent)) - 3 * size;
+    ridge_finder finder(space_for(sf), 0);
+    finder.restart(air.view(), start);
+    for (const ridge& each : finder.push(air.view(), start))
+        if (std::abs(each.bin - sent.bins) < 0.6)
+            return each;
+    throw std::runtime_error("no ridge");
+}
+
+TEST(ridge_finder, gives_each_of_several_preambles_and_not_their_skirts)
+{
+    const scene air =
+        scene(sf, 60).add({4, 30, -30.5}).add({4, 24, 11, 0, 2}).add({4, 20, 50, 0, 3});
+    ridge_finder finder(space_for(sf), 0);
+    finder.restart(air.view(), 11 * size);
+    const std::vector<ridge> found = finder.push(air.view(), 11 * size);
+    ASSERT_EQ(found.size(), 3U);
+    EXPECT_NEAR(found[0].bin, -30.5, 0.3);
+    EXPECT_NEAR(found[1].bin, 11, 0.3);
+    EXPECT_NEAR(found[2].bin, 50, 0.3);
+}
+
+TEST(ridge_finder, does_not_take_three_strong_peaks_for_a_preamble)
+{
+    const scene air = scene(sf, 60).add({4, 30, 0, 0, 1, 15, 3});
+    for (const ridge& each : ridges_in(air))
+        EXPECT_LT(each.strength, 20);
+}
+
+TEST(preamble_search, holds_a_ridge_until_the_preamble_ends)
+{
+    frame_format format = format_of(sf);
+    format.preamble = 30;
+    const sent_frame sent{4, 30};
+    const scene air = scene(format, 80).add(sent);
+    const std::vector<ridge> found = ridges_in(air);
+    EXPECT_NEAR(static_cast<double>(found.at(0).start), air.origin(sent) - 3 * size, size);
+    EXPECT_LT(std::count_if(found.begin(), found.end(),
+                            [&](const ridge& each) {
+                                return each.start < 28 * size &&
+                                       each.strength > found[0].strength / 2;
+                            }),
+              3);
+}
+
+TEST(preamble_search, searches_a_stretch_again_as_if_it_had_run_up_to_it)
+{
+    const scene air = scene(sf, 100).add({40.2, 14, 9});
+    std::vector<ridge> again;
+    preamble_search(space_for(sf)).search(air.view(), 46 * size, 54 * size, again);
+    const ridge first = ridges_in(air).at(0);
+    EXPECT_TRUE(std::any_of(again.begin(), again.end(), [&](const ridge& each) {
+        return each.start == first.start && std::abs(each.bin - first.bin) < 0.6 &&
+               std::abs(each.strength / first.strength - 1) < 0.05;
+    }));
+}
+
+TEST(phase_fit, finds_frequency_and_rate)
+{
+    std::vector<timed_peak> peaks;
+    for (int time = -7; time <= 0; time++)
+        peaks.push_back({time, phasor(0.25 * time + 0.06 * time * time)});
+    const phase_fit fit = fit_phase(peaks, 0, 0.24);
+    EXPECT_NEAR(fit.freq, 0.25, 0.02);
+    EXPECT_NEAR(fit.rate, 0.12, 0.01);
+}
+
+TEST(ridge_fit, is_convinced_by_a_weak_preamble_and_seldom_by_noise)
+{
+    const sent_frame sent{4, 10, 20.3};
+    const scene air = scene(sf, 60).add(sent);
+    const ridge_fit fit = fit_ridge(air.view(), space_for(sf), ridge_of(air, sent));
+    EXPECT_TRUE(fit.convincing);
+    EXPECT_NEAR(fit.bin, 20.3, 0.15);
+
+    const scene noise(sf, 20'000);
+    const std::vector<ridge> found = ridges_in(noise);
+    const auto convincing = std::count_if(found.begin(), found.end(), [&](const ridge& each) {
+        return fit_ridge(noise.view(), space_for(sf), each).convincing;
+    });
+    EXPECT_LT(convincing, static_cast<long>(found.size()) / 4);
+}
+
+TEST(acquisition, tells_carrier_from_delay)
+{
+    const sent_frame sent{4.37, 14, -41.6};
+    const scene air = scene(sf, 60).add(sent);
+    const acquisition place = acquire(air.view(), space_for(sf), ridges_in(air).at(0)).at(0);
+    const sync_state state = place.by_phase.moved_to(0);
+    EXPECT_NEAR(state.freq, -41.6, 0.1);
+    EXPECT_NEAR(static_cast<double>(place.origin) + 2 * state.delay, air.origin(sent), 0.4);
+}
+
+TEST(acquisition, keeps_its_own_downchirps_beside_stronger_ones)
+{
+    int right = 0;
+    for (unsigned seed = 0; seed < 20; seed++) {
+        const sent_frame sent{4, 20, 10, 0.05 * seed};
+        const scene air = scene(sf, 60, seed).add(sent).add({4, 28, -20, 0, 2});
+        const std::vector<acquisition> places =
+            acquire(air.view(), space_for(sf), ridge_of(air, sent));
+        right += std::any_of(places.begin(), places.end(), [](const acquisition& each) {
+            return std::abs(each.by_phase.freq - 10) < 0.5;
+        });
+    }
+    EXPECT_GE(right, 18);
+}
+
+TEST(acquisition, finds_few_downchirps_inside_a_long_preamble)
+{
+    frame_format format = format_of(sf);
+    format.preamble = 3000;
+    const scene air = scene(format, 2900).add({0, 8});
+    size_t places = 0;
+    for (const ridge& each : ridges_in(air))
+        if (each.start < 2880 * size)
+            places += acquire(air.view(), space_for(sf), each).size();
+    EXPECT_LT(places, 400U);
+}
+
+TEST(acquisition, finds_few_downchirps_behind_a_preamble_that_has_none)
+{
+    size_t places = 0;
+    for (unsigned seed = 0; seed < 20; seed++) {
+        const sent_frame sent{4, 20, 0, 0, 1, 15, 10};
+        const scene air = scene(sf, 60, seed).add(sent);
+        places += acquire(air.view(), space_for(sf), ridge_of(air, sent)).size();
+    }
+    EXPECT_EQ(places, 0U);
+}
+
+} // namespace
+} // namespace gr::lora_dts
