@@ -88,7 +88,7 @@ double open_frame::read(effort allowed, bool last_chance)
     const detected_frame start = header.describe(d_watch.input().input_end());
     const frame_reading reading = read_frame(chirps, start, start.sync, allowed);
     d_result = reading.decoded.received;
-    d_tried_all = allowed == effort::all || !reading.follower.crowded();
+    d_tried_all = allowed == effort::all || (!reading.follower.crowded() && !header.crowded());
     d_confirmed = reading.decoded.passed_crc && reading.coherent();
     const bool good = d_result.crc != crc_status::bad;
     d_state = !good                                   ? stage::failed

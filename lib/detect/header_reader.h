@@ -28,6 +28,8 @@ public:
     bool certain() const { return d_certain; }
     const search_space& space() const { return *d_space; }
     const acquisition& place() const { return d_place; }
+    /// Whether it was read among other frames' peaks.
+    bool crowded() const { return d_follower->crowded(); }
     /// Whether it read anything unusual among other frames' peaks, which may have misled it.
     bool suspect() const;
     preamble_line line() const;

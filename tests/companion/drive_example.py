@@ -78,6 +78,26 @@ def pass_simulator(top_block):
     top.grab().save("window.png")
 
 
+def crowd(top_block):
+    top, process_events = window(top_block)
+    top.start()
+    until(lambda: top.plot.tally().totals["received"] > 20, process_events)
+    top.set_sf(8)
+    top.set_load(10)
+    second = max(top.plot.tally().sent) + 2
+    # A live receiver that is short of time gets fewer frames, so this waits for a number of them.
+    until(
+        lambda: sum(n for at, n in top.plot.tally().received.items() if at >= second) > 150,
+        process_events,
+    )
+    top.stop()
+    top.wait()
+    top.plot.redraw()
+    report["sent_in_a_second"] = top.plot.tally().sent[second]
+    report["label"] = top.plot.label.text()
+    top.grab().save("window.png")
+
+
 def rtlsdr_receiver(top_block):
     top, process_events = window(top_block)
     top.start()

@@ -230,6 +230,18 @@ def test_every_entry_of_a_drop_down_is_accepted(name, drawing):
         block.params[key].set_value(before)
 
 
+def test_the_crowds_fields_reach_it_and_follow_their_variables(drawing):
+    drawing.add("variable", "devices", value="3000")
+    fields = {"devices": "devices", "interval_s": "60", "sf": "[9, 10]", "altitude_km": "600"}
+    drawing.add("crowd_source", "it", level="budget", tx_power_dbm="27", chip_like="True", **fields)
+    top, given = build_and_watch(drawing, "crowd_source")
+    assert given["snr_db"] == companion.LinkBudget(tx_power_dbm=27)
+    assert (given["sf"], given["altitude_m"], given["chip_like"]) == ([9, 10], 600e3, True)
+    before = top.it.traffic.load
+    top.set_devices(6000)
+    assert top.it.traffic.load == pytest.approx(2 * before)
+
+
 @pytest.mark.parametrize("name", ["receiver", "frame_detector", "doppler_compensator"])
 def test_the_drop_down_has_every_estimator(name):
     assert sorted(map(eval, parameters(name)["estimator"]["options"])) == sorted(

@@ -115,6 +115,15 @@ def test_pass_simulator(run):
     )
 
 
+def test_crowd(run):
+    run("crowd", driven=True)
+    assert report()["sent_in_a_second"] == pytest.approx(10 / 0.103, rel=0.3)
+    sent, received = map(
+        int, re.match(r"Frames: (\d+) sent, (\d+) received", report()["label"]).groups()
+    )
+    assert sent >= received > sent / 3
+
+
 def test_rtlsdr_receiver(run):
     on_air(b"from Norbi", 1.2e6, 304e3, sf=10, bw_hz=250e3, ldro="on")
     ((text, frame),) = good_frames(run("rtlsdr_receiver", driven=True).stdout)

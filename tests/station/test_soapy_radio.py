@@ -12,6 +12,7 @@ import pytest
 import replay_soak
 import sigmf
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.crowd import Crowd, Traffic
 from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.units import format_utc, parse_utc
 
@@ -39,6 +40,16 @@ def test_a_device_and_a_satellite_are_enough(rx, air):
     told = driver_log()
     assert abs(float(told["frequency"][0]) - 436.703e6) > 125e3 + 9e3
     assert parse_utc(frame["utc"]) == pytest.approx(float(told["started"][0]) + 0.051, abs=0.5)
+
+
+def test_a_radio_in_an_overload_sheds_retries_and_says_so(cli):
+    """No processor keeps up with the retries of this crowd at 1.5 MHz."""
+    crowd = Crowd(Traffic(36, bw_hz=1.5e6, freq_hz=437e6), 3e6, duration_s=0.3, seed=1)
+    np.concatenate(list(crowd.pieces())).tofile("air.cf32")
+    line = f"rx {DEVICE} {CHANNEL} {UNPACED} --bw 1.5M --rate 3M --offset 0 --duration 0.3 --json"
+    assert re.search(r"retries shed [1-9]", cli(line).stderr)
+    from_file = cli("rx air.cf32 --rate 3M --bw 1.5M --sf 7 --duration 0.1 --json")
+    assert "shed" not in from_file.stderr
 
 
 def test_settings_reach_the_driver(rx, air):

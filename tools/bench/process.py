@@ -18,6 +18,13 @@ from scenarios import Samples
 CHECKOUT = Path(__file__).resolve().parents[2]
 LORA_DTS = [sys.executable, str(CHECKOUT / "apps" / "lora-dts")]
 
+# A child's own peak memory, without that of this process, which it starts as a copy of.
+_PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 @dataclass(frozen=True)
 class Run:
@@ -52,6 +59,14 @@ def run(command: Sequence[object], pieces: Iterable[Samples] = ()) -> Run:
         return Run(
             output.read().decode(errors="replace").splitlines(), usage.ru_utime + usage.ru_stime
         )
+
+
+def with_peak_memory(
+    command: Sequence[object], pieces: Iterable[Samples] = ()
+) -> tuple[Run, float]:
+    """The same, and the command's peak memory in MB."""
+    result = run([sys.executable, "-c", _PEAK, *command], pieces)
+    return result, int(result.lines.pop()) / 1024
 
 
 def rx(

@@ -17,20 +17,13 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.lora_dts import core
-from process import Run, print_table, run, rx
+from process import Run, print_table, run, rx, with_peak_memory
 from scenarios import Samples
 
 BW_HZ = 125e3
 FREQ_HZ = 868e6
 SNR_DB = 5
 PAYLOAD_BYTES = 32
-
-# A child's own peak memory, without that of this process, which it starts as a copy of.
-_PEAK = """
-import resource, subprocess, sys
-subprocess.run(sys.argv[1:], check=True)
-print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
 
 
 def write_signal(path: Path, rate: float, sfs: Sequence[int], seconds: float) -> int:
@@ -112,11 +105,9 @@ def scaling(path: Path, args: argparse.Namespace) -> Iterator[list[object]]:
         for times in (1, 10):
             command = rx("-", rate, sf, BW_HZ, "--freq", FREQ_HZ)
             core_number = min(os.sched_getaffinity(0))
-            result = run(
-                ["taskset", "-c", core_number, sys.executable, "-c", _PEAK, *command],
-                repeated(path, times),
+            result, peak_mb = with_peak_memory(
+                ["taskset", "-c", core_number, *command], repeated(path, times)
             )
-            peak_mb = int(result.lines.pop()) / 1024
             frames = f"{good_frames(result)} of {sent * times}" if sfs else "noise"
             speed = f"{seconds * times / result.cpu_s:.0f}"
             yield [

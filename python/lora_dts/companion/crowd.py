@@ -48,6 +48,10 @@ class crowd_source(gr.sync_block):
         )
         self._lock = threading.Lock()
 
+    @property
+    def traffic(self) -> Traffic:
+        return self._crowd.traffic
+
     def configure(self, **changes: Any) -> None:
         """Changes the traffic, from the next frame on. If a value is refused, none changes."""
         devices = changes.pop("devices", None if "load" in changes else self._devices)
