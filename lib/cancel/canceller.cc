@@ -93,7 +93,6 @@ void canceller::read_new_frames()
         const bool late = !found->first_search && overdue(next);
         if (late || d_frames.size() == max_frames) {
             found->log(late ? "dropped: found too late" : "dropped: too many frames are open");
-            found->reported = true;
             d_watch.counts().expired++;
             continue;
         }
@@ -102,12 +101,7 @@ void canceller::read_new_frames()
         };
         d_frames.insert(std::find_if(d_frames.begin(), d_frames.end(), weaker), next);
     }
-    // A reading that a better one has replaced must be out of its way.
-    d_frames.remove_if([](open_frame& current) {
-        if (current.found().dropped)
-            current.restore();
-        return current.found().dropped;
-    });
+    d_frames.remove_if([](const open_frame& current) { return current.found().dropped; });
     for (open_frame& current : d_frames)
         if (current.state() == stage::unread)
             read(current, effort::lone, false);

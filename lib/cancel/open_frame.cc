@@ -2,18 +2,24 @@
 #include "cancel/open_frame.h"
 
 #include "cancel/sure_chirps.h"
+#include "track/true_place.h"
 
 #include <utility>
 
 namespace gr::lora_dts {
 namespace {
 
-// A replica that has grown by less than this share has only been fitted to other noise.
-constexpr double least_growth = 0.08;
+// A replica whose energy has changed by less than this share has only been fitted to other noise.
+constexpr double least_change = 0.02;
 // The share of a real frame's amplitude that subtraction can leave in its own bins: -30 dB.
 constexpr float remnant = 0.03F;
 // Under this chance that what the CRC cannot see is right, a crowded frame waits to be read again.
 constexpr double sure_certainty = 0.99;
+
+bool is_decoded(const frame_reading& reading)
+{
+    return reading.decoded.passed_crc || reading.decoded.received.crc != crc_status::bad;
+}
 
 bool is_sure(const frame_reading& reading)
 {
@@ -39,24 +45,50 @@ void open_frame::restore()
     d_found->left = 1;
 }
 
-/// Returns false if no frame is there any more.
-bool open_frame::read_header_again()
+/// Takes another reading of the header, unless the frame that it describes has not yet ended.
+bool open_frame::adopt(const header_reader& again)
 {
-    const sample_view view = d_watch.view(*d_found->owner);
-    const std::optional<header_reader> again = d_found->header.read_again(view);
-    if (!again) {
-        d_found->drop("its header went with the frames on top of it");
+    if (again.state() == header_reader::status::reading || again.end() > d_watch.input().view().end)
         return false;
-    }
-    if (again->state() != header_reader::status::reading && again->end() <= view.end) {
-        d_found->header = *again;
-        d_where = {again->start(), again->end()};
-    }
+    d_found->header = again;
+    d_where = {again.start(), again.end()};
     return true;
 }
 
-void open_frame::subtract(const chirp_reader& chirps, const frame_reading& reading)
+/// Returns false if no frame is there any more.
+bool open_frame::read_header_again()
 {
+    const std::optional<header_reader> again =
+        d_found->header.read_again(d_watch.view(*d_found->owner));
+    if (again)
+        adopt(*again);
+    else
+        d_found->drop("its header went with the frames on top of it");
+    return again.has_value();
+}
+
+/// Another frame's downchirps can give a place at which the payload is right and the time and the
+/// carrier are wrong. Returns whether the symbols showed that, and it has moved.
+bool open_frame::move_to_true_place(const frame_reading& reading)
+{
+    const std::optional<header_reader> moved =
+        d_found->header.read_moved(d_watch.view(*d_found->owner), shifts_to_true_place(reading));
+    if (!moved || !moved->certain() || !adopt(*moved))
+        return false;
+    d_found->log("moved here, by the phases of its symbols");
+    return true;
+}
+
+frame_reading open_frame::follow(effort allowed) const
+{
+    const header_reader& header = d_found->header;
+    const detected_frame start = header.describe(d_watch.input().input_end());
+    return read_frame(header.reader(d_watch.view(*d_found->owner)), start, start.sync, allowed);
+}
+
+void open_frame::subtract(const frame_reading& reading)
+{
+    const chirp_reader chirps = d_found->header.reader(d_watch.view(*d_found->owner));
     const frame_format& format = reading.follower.format();
     const std::vector<known_chirp> sure = sure_chirps(reading);
     const auto usual =
@@ -84,9 +116,9 @@ double open_frame::read(effort allowed, bool last_chance)
     if (d_readings++ > 0 && header_in_doubt && !read_header_again())
         return 0;
 
-    const chirp_reader chirps = header.reader(d_watch.view(*d_found->owner));
-    const detected_frame start = header.describe(d_watch.input().input_end());
-    const frame_reading reading = read_frame(chirps, start, start.sync, allowed);
+    frame_reading reading = follow(allowed);
+    if (is_decoded(reading) && !reading.coherent() && move_to_true_place(reading))
+        reading = follow(allowed);
     d_result = reading.decoded.received;
     d_tried_all = allowed == effort::all || (!reading.follower.crowded() && !header.crowded());
     d_confirmed = reading.decoded.passed_crc && reading.coherent();
@@ -97,14 +129,11 @@ double open_frame::read(effort allowed, bool last_chance)
     d_found->log("reading ", d_readings, good ? ": decoded" : ": failed", " at an SNR of ",
                  d_result.info.snr_db, " dB");
 
-    const bool was_decoded = std::exchange(d_decoded, good || reading.decoded.passed_crc);
+    d_decoded = is_decoded(reading);
     if (d_decoded || header.certain())
-        subtract(chirps, reading);
-    const double energy = d_subtracted.energy();
-    const double least = least_growth * energy_before;
-    if (d_decoded && !was_decoded) // It may have grown by nothing, and still have mended symbols.
-        return std::max(energy - energy_before, least);
-    return energy - energy_before > least ? energy - energy_before : 0;
+        subtract(reading);
+    const double change = std::abs(d_subtracted.energy() - energy_before);
+    return change > least_change * energy_before ? change : 0;
 }
 
 double open_frame::refit()
@@ -124,7 +153,6 @@ double open_frame::subtract_long_preamble()
 std::optional<frame> open_frame::report()
 {
     d_state = stage::reported;
-    d_found->reported = true;
     if (d_result.crc != crc_status::bad)
         d_found->payload = d_result.payload;
     if (d_found->header.state() == header_reader::status::filtered)

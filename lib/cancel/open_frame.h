@@ -41,13 +41,16 @@ public:
     /// Upchirps before the usual ones may be another frame's, so they stay until this is called.
     double subtract_long_preamble();
 
-    void restore();
     /// Ends its readings. Empty for a frame that is filtered out, or that has come out before.
     std::optional<frame> report();
 
 private:
+    void restore();
+    bool adopt(const header_reader& again);
     bool read_header_again();
-    void subtract(const chirp_reader& chirps, const frame_reading& reading);
+    frame_reading follow(effort allowed) const;
+    bool move_to_true_place(const frame_reading& reading);
+    void subtract(const frame_reading& reading);
 
     std::shared_ptr<candidate> d_found;
     channel_watch& d_watch;

@@ -7,10 +7,6 @@ namespace {
 // A right symbol takes its power away. A wrong one is most often another frame's peak, and harms
 // it.
 constexpr float min_certainty = 0.6F;
-constexpr float max_excess = 2; // over the frame's amplitude: a peak past this is another's
-// After so many blocks in a row with no lock the frame may have stopped, and what follows be
-// another.
-constexpr int max_unlocked_blocks = 3;
 
 } // namespace
 
@@ -46,10 +42,6 @@ std::vector<known_chirp> sure_chirps(const frame_reading& reading)
     for (int slot = -layout.extra_chirps; slot < 0; slot++)
         chirps.push_back({data_chirp(format, slot, 0), before_data, n});
 
-    const float max_size = max_excess * reading.output.priors.front().amplitude;
-    const auto followed =
-        std::search_n(reading.locked.begin(), reading.locked.end(), max_unlocked_blocks, false) -
-        reading.locked.begin();
     for (int slot = 0, symbol = 0; slot < layout.slots; slot++) {
         const bool pilot = layout.is_midamble(slot);
         const chirp sent = data_chirp(format, slot, pilot ? 0 : decoded.symbols[symbol]);
@@ -57,8 +49,7 @@ std::vector<known_chirp> sure_chirps(const frame_reading& reading)
         if (!checked) {
             const int later = symbol - first_block(format).symbols();
             const int block = later < 0 ? 0 : 1 + later / later_block(format).symbols();
-            sure = magnitude(history[first_slot + slot].seen.peak) < max_size && block < followed &&
-                   reading.locked[block] && (pilot || decoded.certainties[symbol] > min_certainty);
+            sure = reading.locked[block] && (pilot || decoded.certainties[symbol] > min_certainty);
         }
         if (sure)
             chirps.push_back({sent, track[first_slot + slot].state, n});

@@ -4,7 +4,7 @@
 namespace gr::lora_dts {
 namespace {
 
-// Phases fit only at the right place. So two readings that fit, a symbol apart, are two frames.
+// Two finds of one payload are one frame if they are under a symbol apart.
 constexpr double one_place_symbols = 0.9;
 
 preamble_line remains_of(const candidate& frame)
@@ -39,29 +39,9 @@ bool same_place(const acquisition& a, const acquisition& b, int oversampling)
            std::abs(one.freq - other.freq) < pull_in;
 }
 
-bool has_clear_downchirps(const acquisition& place)
-{
-    // Two give twice the Es/N0 as evidence, and a place that is one symbol off a quarter of that.
-    constexpr double beyond_noise = 14, share_of_esn0 = 1.2;
-    return place.downchirp_evidence > std::max(beyond_noise, share_of_esn0 * place.esn0);
-}
-
 bool candidate::explains(const preamble_line& seen) const
 {
-    return near(*this, seen.at) && (header.certain() || has_clear_downchirps(header.place())) &&
-           is_view_of(seen, remains_of(*this), header.space().chips);
-}
-
-bool candidate::same_frame_as(const candidate& known) const
-{
-    if (!near(*this, known))
-        return false;
-    const preamble_line line = header.line(), other = remains_of(known);
-    if (header.certain() && known.header.certain() &&
-        std::abs(line.at - other.at) > one_place_symbols)
-        return false;
-    const int chips = header.space().chips;
-    return is_view_of(line, other, chips) || (known.left == 1 && is_view_of(other, line, chips));
+    return near(*this, seen.at) && is_view_of(seen, remains_of(*this), header.space().chips);
 }
 
 bool candidate::repeats(const candidate& known) const

@@ -17,8 +17,7 @@ struct candidate {
     header_reader header;
     bool first_search;              ///< it was not found by searching again
     float left = 1;                 ///< the share of its amplitude that has not been subtracted
-    bool reported = false;          ///< so no other reading can take its place
-    bool dropped = false;           ///< another has, or it was no frame
+    bool dropped = false;           ///< it was no frame, or one that is known
     std::vector<uint8_t> payload{}; ///< once it has been reported with one that is good
 
     template <typename... Words>
@@ -37,10 +36,8 @@ struct candidate {
     }
 
     // Each of these asks the rule of same_frame.h.
-    /// Whether its place is beyond doubt, and `seen` is only another view of it.
+    /// Whether `seen` is only another view of it, or of what is left of it.
     bool explains(const preamble_line& seen) const;
-    /// Whether it and `known`, both through their headers, are readings of one frame.
-    bool same_frame_as(const candidate& known) const;
     /// Whether it is what was left of `known`: it lies there, with the same payload or none.
     bool repeats(const candidate& known) const;
     /// Whether it is the faint copy that a radio's IQ imbalance makes of a frame of the other
@@ -51,7 +48,5 @@ using candidate_list = std::vector<std::shared_ptr<candidate>>;
 
 /// Whether two acquisitions are within what the tracker pulls in from: it would make them one.
 bool same_place(const acquisition& a, const acquisition& b, int oversampling);
-/// Whether another search would find the same downchirps.
-bool has_clear_downchirps(const acquisition& place);
 
 } // namespace gr::lora_dts

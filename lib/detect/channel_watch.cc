@@ -71,7 +71,6 @@ std::vector<detected_frame> take_bursts(channel_watch& watch)
 {
     std::vector<detected_frame> bursts;
     for (const auto& frame : watch.take_complete()) {
-        frame->reported = true;
         if (frame->header.state() == header_reader::status::filtered)
             continue;
         frame->log("passed on");

@@ -15,13 +15,9 @@ constexpr double convincing_coherence = 6;
 // Under these, a frame with a poor oscillator or a step in its carrier could not be read anyway.
 constexpr float min_rough_esn0 = 9;
 // Among other frames, whose data can mimic upchirps, most places are false. So their downchirps
-// must be beyond what noise gives, and only a strong one is tried as two preambles in one.
+// must be beyond what noise gives.
 constexpr double min_crowded_downchirp_evidence = 8;
-constexpr float min_shared_esn0 = 25;
 constexpr double min_step_downchirp_evidence = 8;
-// A reading half a symbol and half a band off sees half of each chirp. If the frame is strong it
-// has all the evidence that one can have, and only its amplitude gives it away.
-constexpr float decisive_amplitude_ratio = 1.3F;
 constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
 constexpr double decisive_ldro_evidence = 10;
@@ -77,13 +73,6 @@ int64_t header_reader::end() const
     return sample_after(length(d_follower->format().uses_ldro()), d_follower->filter().state());
 }
 
-bool header_reader::beats(const header_reader& other) const
-{
-    const float ratio = amplitude() / other.amplitude();
-    return ratio > decisive_amplitude_ratio ||
-           (ratio > 1 / decisive_amplitude_ratio && d_evidence > other.d_evidence);
-}
-
 bool header_reader::suspect() const
 {
     const frame_format &read = d_follower->format(), &usual = d_space->format;
@@ -107,11 +96,7 @@ void header_reader::consider(const chirp_reader& chirps, const frame_follower& s
 {
     frame_follower trial = start;
     trial.follow(chirps);
-    // The search weighed the preamble as if in Gaussian noise.
-    const double esn0 = preamble.level.esn0();
-    const double evidence =
-        place().energy * std::min(1.0, surprise(esn0, preamble.level.tail()) / esn0) +
-        trial.evidence();
+    const double evidence = place().energy + trial.evidence();
     if ((!trial.header() && !trial.format().implicit_header) ||
         trial.evidence() < min_block_evidence || evidence < min_evidence ||
         (d_follower && evidence <= d_evidence))
@@ -135,8 +120,7 @@ header_reader::first_start header_reader::try_model(const chirp_reader& chirps,
     format.sync_word = preamble.sync_word;
     const first_start chip_form{{preamble, format}, preamble};
     const bool crowded = preamble.level.tail() > 0;
-    if (crowded && !model.shared_preamble &&
-        place().downchirp_evidence < min_crowded_downchirp_evidence)
+    if (crowded && place().downchirp_evidence < min_crowded_downchirp_evidence)
         return chip_form;
     for (const bool textbook : {false, true}) {
         format.textbook = textbook;
@@ -154,15 +138,9 @@ bool header_reader::read_first_block(const sample_view& view)
     const chirp_reader chirps = reader(view);
     track_model model = d_space->model;
     std::vector<first_start> starts{try_model(chirps, model)};
-    if (d_certain || place().esn0 < min_rough_esn0)
+    // Where other frames' peaks show, they are a likelier cause than a poor oscillator.
+    if (d_certain || place().esn0 < min_rough_esn0 || starts[0].preamble.level.tail() > 0)
         return has_header();
-
-    if (starts[0].preamble.level.tail() > 0) { // Other frames are the likelier cause.
-        model.shared_preamble = true;
-        if (place().esn0 > min_shared_esn0)
-            try_model(chirps, model);
-        return has_header();
-    }
     for (const phase_noise stability : {phase_noise::rough, phase_noise::incoherent}) {
         model.stability = stability;
         const first_start start = try_model(chirps, model);
@@ -213,10 +191,8 @@ bool header_reader::settle_ldro(const sample_view& view)
         d_follower = starts[0];
         d_rival = starts[1];
     }
-    const bool clear = !d_rival || ldro_clear();
-    const bool unusual = d_rival && d_rival->locked() && (clear || !crowded) &&
-                         (!d_follower->locked() || d_rival->evidence() > d_follower->evidence());
-    if (unusual)
+    if (d_rival && d_rival->locked() &&
+        (!d_follower->locked() || d_rival->evidence() > d_follower->evidence()))
         d_follower = d_rival;
     d_rival.reset();
     return true;
@@ -254,11 +230,28 @@ std::optional<header_reader> header_reader::read_again(const sample_view& view) 
     std::vector<acquisition> places = acquire(view, *d_space, d_place.source);
     if (places.empty())
         places.push_back(d_place);
+    return best_of(view, places);
+}
+
+std::optional<header_reader> header_reader::read_moved(const sample_view& view,
+                                                       const std::vector<int>& shifts) const
+{
+    std::vector<acquisition> places;
+    for (const int chips : shifts)
+        if (const std::optional<acquisition> moved =
+                move_along_line(view, *d_space, d_place, chips))
+            places.push_back(*moved);
+    return best_of(view, places);
+}
+
+std::optional<header_reader> header_reader::best_of(const sample_view& view,
+                                                    const std::vector<acquisition>& places) const
+{
     std::optional<header_reader> best;
     for (const acquisition& place : places) {
         header_reader next(*d_space, *d_settings, place);
         next.advance(view);
-        if (next.has_header() && (!best || next.beats(*best)))
+        if (next.has_header() && (!best || next.certain() || next.d_evidence > best->d_evidence))
             best = next;
         if (best && best->certain())
             break;
@@ -287,7 +280,6 @@ detected_frame header_reader::describe(double input_end) const
     result.origin = place().origin;
     result.max_rate_hz_s = d_space->max_rate_hz_s;
     result.stability = filter.model().stability;
-    result.shared_preamble = filter.model().shared_preamble;
     // The header adds much to what the preamble says of the timing drift.
     result.sync = d_sync;
     const std::vector<measurement>& history = d_follower->history();

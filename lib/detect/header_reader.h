@@ -38,11 +38,11 @@ public:
     /// Acquires it and reads its header again, from samples that have changed. Empty if no frame is
     /// there any more.
     std::optional<header_reader> read_again(const sample_view& view) const;
+    /// The same, at places that are later by these numbers of chips, and higher by as many bins.
+    std::optional<header_reader> read_moved(const sample_view& view,
+                                            const std::vector<int>& shifts) const;
 
     // Once the frame is found:
-    /// Whether this is a better reading of the same frame.
-    bool beats(const header_reader& other) const;
-    float amplitude() const { return d_follower->level().amplitude(); }
     /// The samples at which the frame starts and ends.
     int64_t start() const;
     int64_t end() const;
@@ -60,6 +60,8 @@ private:
     };
 
     int64_t sample_after(int symbols, const sync_state& state) const;
+    std::optional<header_reader> best_of(const sample_view& view,
+                                         const std::vector<acquisition>& places) const;
     int length(bool ldro) const;
     void read_header(const sample_view& view);
     first_start try_model(const chirp_reader& chirps, const track_model& model);

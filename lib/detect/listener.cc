@@ -20,6 +20,14 @@ constexpr float stopped_ratio = 8;
 // A ridge waits for its downchirps, and then for the header of a stronger view.
 constexpr int max_ridge_wait_symbols = 32;
 
+/// Whether a place is surely a preamble. Two downchirps give twice the Es/N0 as evidence, and a
+/// place that is one symbol off a quarter of that.
+bool has_clear_downchirps(const acquisition& place)
+{
+    constexpr double beyond_noise = 14, share_of_esn0 = 1.2;
+    return place.downchirp_evidence > std::max(beyond_noise, share_of_esn0 * place.esn0);
+}
+
 bool is_whole(const candidate& frame, const sample_view& view)
 {
     return frame.header.state() != header_reader::status::reading && view.end >= frame.header.end();
@@ -141,29 +149,24 @@ void listener::add_ridges(const std::vector<ridge>& found, bool first_search)
             {next, first_search});
 }
 
-/// Counts a frame whose header has just been dealt with. Of two readings of one frame, the more
-/// likely stays.
+/// Counts a frame whose header has just been dealt with. Of two readings of one frame the first
+/// stays, since the strongest ridge and the best place go first.
 void listener::admit(candidate& frame)
 {
     using status = header_reader::status;
     const header_reader& header = frame.header;
-    bool known = false;
-    while (candidate* other = find([&](const candidate& each) {
-               return &each != &frame && each.header.state() != status::reading &&
-                      frame.same_frame_as(each);
-           })) {
-        if (header.state() != status::found || other->reported || !header.beats(other->header))
-            return frame.drop("the same frame as candidate ", other->number);
-        other->drop("candidate ", frame.number, " is a better reading of it");
-        known = true;
-    }
+    const preamble_line line = header.line();
+    if (const candidate* other = find([&](const candidate& each) {
+            return &each != &frame && each.header.state() != status::reading && each.explains(line);
+        }))
+        return frame.drop("the same frame as candidate ", other->number);
     if (header.state() == status::failed) {
         const bool counted = frame.first_search && has_clear_downchirps(header.place());
         d_counts.preambles += counted;
         d_counts.headers_failed += counted;
         return frame.drop("no valid header");
     }
-    d_counts.preambles += !known;
+    d_counts.preambles++;
     d_counts.filtered += header.state() == status::filtered;
     frame.log(header.state() == status::filtered ? "has another sync word" : "has a valid header");
 }
@@ -236,7 +239,6 @@ void listener::take_complete(const sample_view& view, const listener* mirror, ca
         if (mirror &&
             mirror->find([&](const candidate& each) { return frame->is_image_of(each, shift); })) {
             frame->log("dropped: the IQ image of a stronger frame");
-            frame->reported = true;
         } else {
             out.push_back(frame);
         }

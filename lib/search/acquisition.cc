@@ -64,12 +64,6 @@ acquisition refine(const sample_view& view, const search_space& space, const fra
             peaks.push_back({time - middle_time, seen[i].peak / std::sqrt(noise)});
         }
         limit_outliers(peaks);
-        float up_size = 0;
-        for (size_t i = 2; i < count; i++)
-            up_size += magnitude(peaks[i].peak) / static_cast<float>(count - 2);
-        for (size_t i = 0; i < 2; i++)
-            if (const float size = magnitude(seen[i].peak) / std::sqrt(noise); size > 0)
-                peaks[i].peak *= matching_size(size, up_size) / magnitude(peaks[i].peak);
         for (const timed_peak& p : peaks)
             sizes += magnitude(p.peak);
         const phase_fit fit = fit_phase(peaks, -reach, reach);
@@ -141,6 +135,19 @@ std::vector<acquisition> acquire(const sample_view& view, const search_space& sp
                 results[0].energy - std::max(max_shortfall, shortfall_share * results[0].energy)))
         results.pop_back();
     return results;
+}
+
+std::optional<acquisition> move_along_line(const sample_view& view, const search_space& space,
+                                           const acquisition& place, int chips)
+{
+    frame_guess guess{place.origin + int64_t{chips} * space.oversampling, place.by_phase};
+    guess.state.freq += chips + guess.state.rate * chips / space.chips;
+    if (std::abs(guess.state.freq) > space.max_freq + 1)
+        return std::nullopt;
+    acquisition moved = refine(view, space, guess, place.source.noise);
+    moved.source = place.source;
+    moved.downchirp_evidence = std::max(moved.downchirp_evidence, place.downchirp_evidence);
+    return moved;
 }
 
 sync_state acquire_carrier(const sample_view& view, const search_space& space, int64_t origin)

@@ -21,6 +21,11 @@ struct acquisition {
 std::vector<acquisition> acquire(const sample_view& view, const search_space& space,
                                  const ridge& found);
 
+/// The place that is later by some chips and higher by as many bins, so that it has the same
+/// upchirps. Empty if that is outside the search.
+std::optional<acquisition> move_along_line(const sample_view& view, const search_space& space,
+                                           const acquisition& place, int chips);
+
 /// The carrier of a frame whose first downchirp is known to start at `origin`.
 sync_state acquire_carrier(const sample_view& view, const search_space& space, int64_t origin);
 

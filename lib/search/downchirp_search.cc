@@ -11,8 +11,7 @@ namespace gr::lora_dts {
 namespace {
 
 // Log likelihoods, from the windows around a place.
-constexpr double zero_sync_odds = -2;     // a sync chirp of 0 looks like the preamble, but is rare
-constexpr double continuing_evidence = 6; // of upchirps where the downchirps would be
+constexpr double zero_sync_odds = -2; // a sync chirp of 0 looks like the preamble, but is rare
 constexpr double max_sync_evidence = 8;
 constexpr double max_position_shortfall = 16; // below the best window: downchirps cannot make it up
 constexpr double magnitude_penalty = 3;       // magnitudes have more ways to be large by chance
@@ -32,6 +31,15 @@ constexpr double max_misalignment = 0.4; // symbols
 
 constexpr double impossible = -1e30;
 
+/// What a downchirp's peak counts for, with unit noise, when the upchirps have the size `expected`.
+/// One that is much stronger is another frame's, and counts the less the stronger it is.
+float matching_size(float size, float expected)
+{
+    constexpr float spread = 1.1F, noise_reach = 1.5F;
+    const float limit = spread * expected + noise_reach;
+    return size <= limit ? size : limit * limit / size;
+}
+
 struct scored {
     double score;
     int time;
@@ -42,8 +50,8 @@ struct scored {
 std::array<double, times> position_scores(const sample_view& view, const search_space& space,
                                           const ridge_fit& fit)
 {
-    std::array<double, times + 4> evidence{}; // from three windows before the first time
-    for (int i = 0; i < times + 4; i++)
+    std::array<double, times + 2> evidence{}; // from three windows before the first time
+    for (int i = 0; i < times + 2; i++)
         evidence[i] = upchirp_evidence(view, space, fit, first_time - 3 + i, 0);
     std::array<double, times> scores{};
     double preamble = 0;
@@ -51,8 +59,6 @@ std::array<double, times> position_scores(const sample_view& view, const search_
         preamble += evidence[i];
         scores[i] = preamble + std::max(0.0, evidence[i + 1] + zero_sync_odds) +
                     std::max(0.0, evidence[i + 2] + zero_sync_odds);
-        if (evidence[i + 3] + evidence[i + 4] > continuing_evidence)
-            scores[i] = impossible;
     }
     return scores;
 }
@@ -192,9 +198,7 @@ std::vector<frame_guess> find_downchirps(const sample_view& view, const search_s
 {
     std::array<double, times> priors = position_scores(view, space, fit), by_sync{};
     const auto plausible = [&](int i) {
-        return priors[i] >
-               std::max(*std::max_element(priors.begin(), priors.end()) - max_position_shortfall,
-                        impossible);
+        return priors[i] > *std::max_element(priors.begin(), priors.end()) - max_position_shortfall;
     };
     for (int i = 0; i < times; i++)
         by_sync[i] = plausible(i) ? sync_evidence(view, space, fit, first_time + i) : 0;

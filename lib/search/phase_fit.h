@@ -21,15 +21,6 @@ inline float outlier_limit(float median)
     return std::max(noise_reach, spread * median);
 }
 
-/// What a downchirp's peak counts for, with unit noise, when the upchirps have the size `expected`.
-/// One that is much stronger is another frame's, and counts the less the stronger it is.
-inline float matching_size(float size, float expected)
-{
-    constexpr float spread = 1.1F, noise_reach = 1.5F;
-    const float limit = spread * expected + noise_reach;
-    return size <= limit ? size : limit * limit / size;
-}
-
 /// Cuts down the peaks that stand far above their median. They are scaled to unit noise. This keeps
 /// two or three symbols of a strong frame, in line by chance, from passing for a weak preamble.
 void limit_outliers(std::vector<timed_peak>& peaks);

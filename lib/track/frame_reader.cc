@@ -89,8 +89,7 @@ std::optional<frame_reading> frame_reader::read(const hypothesis& trial,
     const frame_info& info = d_input.info;
     frame_format format = info.format;
     format.textbook = trial.textbook;
-    track_model model(format, d_input.max_rate_hz_s, trial.stability, d_input.timing_known);
-    model.shared_preamble = d_input.shared_preamble;
+    const track_model model(format, d_input.max_rate_hz_s, trial.stability, d_input.timing_known);
     const preamble_track preamble =
         track_preamble(d_reader, format, model, d_guess, format.preamble, format.sync_word);
 

@@ -124,53 +124,12 @@ int extend_backward(const chirp_reader& reader, const track_model& model, signal
     return given.value_or(count);
 }
 
-/// The track from the sync chirps and the downchirps alone, which takes the rest as usual.
-preamble_track track_sync(const chirp_reader& reader, const frame_format& format,
-                          const track_model& model, sync_state guess, std::optional<int> upchirps,
-                          std::optional<int> sync_word)
-{
-    const int n = reader.chips();
-    const auto observe_with = [&](int word) {
-        std::vector<measurement> seen{{reader.observe({-2L * n, 8 * (word >> 4) % n}, guess)},
-                                      {reader.observe({-1L * n, 8 * (word & 0xF) % n}, guess)}};
-        for (int i = 0; i < format.downchirps; i++)
-            seen.push_back({reader.observe(downchirp(i, n), guess)});
-        return seen;
-    };
-    const auto sum_with = [&](int word) {
-        cf32 sum;
-        for (const measurement& m : observe_with(word))
-            sum += m.seen.peak;
-        return sum;
-    };
-    const int word = sync_word.value_or(
-        *std::max_element(usual_sync_words.begin(), usual_sync_words.end(),
-                          [&](int a, int b) { return power(sum_with(a)) < power(sum_with(b)); }));
-    const std::vector<measurement> first = observe_with(word);
-    guess.phase += std::arg(first[0].seen.peak + first[1].seen.peak) / two_pi;
-
-    std::vector<measurement> history = observe_with(word);
-    std::vector<cf32> chips(n);
-    // A downchirp can be shared too, and a sync chirp cannot.
-    const signal_level level =
-        first_level(reader, format.sf, {history[0], history[1]}, guess, chips.data());
-    for (measurement& m : history)
-        if (level.misfit(m.seen.peak, sync_kappa) < max_misfit)
-            m.gain = level.gain();
-    const int count = upchirps.value_or(usual_preamble);
-    for (int i = 0; i < std::min(count, max_used_preamble); i++)
-        history.insert(history.begin(), {reader.observe(preamble_chirp(i, n), guess)});
-    return {run_filter(model, history), history, level, count, word, 0};
-}
-
 } // namespace
 
 preamble_track track_preamble(const chirp_reader& reader, const frame_format& format,
                               const track_model& model, const sync_state& guess,
                               std::optional<int> upchirps, std::optional<int> sync_word)
 {
-    if (model.shared_preamble)
-        return track_sync(reader, format, model, guess, upchirps, sync_word);
     const int n = reader.chips();
     std::vector<chirp> known; // latest first
     for (int i = format.downchirps - 1; i >= 0; i--)

@@ -27,7 +27,6 @@ struct track_model {
     double max_rate; ///< bins per symbol
     phase_noise stability;
     bool timing_known;
-    bool shared_preamble = false; ///< see detected_frame
 };
 
 /// A sudden change of the carrier, which also loses its phase.

@@ -147,9 +147,9 @@ TEST(canceller, parts_two_frames_whose_preambles_lie_in_one_bin)
 
 TEST(canceller, does_not_report_an_echo_or_a_remnant_as_a_second_frame)
 {
-    // The echo is a chip late and a bin higher, so its upchirps lie on the frame's.
     const sent_frame sent{3.3, 45};
-    const reception heard = receive(with({sent, {3.3 + 20.0 / 256, 30, 20}}, 80));
+    const reception heard = receive(with({sent, {3.3 + 3.0 / 256, 28}}, 80));
+    EXPECT_GT(heard.logged("what was left"), 0);
     EXPECT_EQ(heard.frames.size(), 1U);
     EXPECT_EQ(heard.good(), payloads({sent}));
 }
@@ -167,6 +167,68 @@ TEST(canceller, receives_a_crowd_that_no_whole_frame_could_be_taken_from)
             return each.info.format.preamble != 8 || each.info.format.sync_word != 0x12;
         });
     EXPECT_LT(misread, 4);
+}
+
+TEST(canceller, moves_a_frame_that_was_found_by_other_downchirps)
+{
+    // Its own downchirps are lost, and a pair lies where they would be if it were 30 chips later.
+    const sent_frame sent{3.25, 30};
+    scene air = with({sent}, 80);
+    const scene other = with({{3.25 + 30.0 / 256, 30, 30}}, 80);
+    const auto first = static_cast<long>(air.origin(sent));
+    std::copy_n(other.samples.begin() + first, 1150, air.samples.begin() + first);
+    const reception heard = receive(air);
+    EXPECT_EQ(heard.logged("moved here"), 1);
+    ASSERT_EQ(heard.good(), payloads({sent}));
+    EXPECT_NEAR(heard.frames[0].info.freq_offset_hz, 0, 20);
+}
+
+TEST(canceller, waits_for_a_chain_of_frames_of_which_each_hides_the_last)
+{
+    const std::vector<sent_frame> sent{
+        {3.3, 15}, {30.1, 40, 30, 0, 2, 100}, {140.7, 65, -30, 0, 3, 200}};
+    EXPECT_EQ(receive(with(sent, 460)).good(), payloads(sent));
+}
+
+TEST(canceller, confirms_a_doubtful_frame_before_it_reports_it)
+{
+    const reception heard = receive(with(crowd(format_of(7), 16, 200, 15, 4), 260, format_of(7)));
+    std::set<std::string> decoded;
+    int confirmed = 0;
+    for (const std::string& line : heard.log) {
+        const size_t from = line.find("candidate"), to = line.find(": reading");
+        if (line.find(": decoded") != std::string::npos)
+            confirmed += !decoded.insert(line.substr(from, to - from)).second;
+    }
+    EXPECT_GT(confirmed, static_cast<int>(decoded.size()) / 5);
+}
+
+TEST(canceller, fits_a_frame_again_once_its_neighbours_are_gone)
+{
+    // The first fits take in some of the other frames, which would then lie on a weak one.
+    scene air = with(crowd(format_of(sf), 16, 200, 38, 5), 300);
+    channel_watch watch(settings_for(sf));
+    canceller cancelling(watch, 1 << 20);
+    std::vector<frame> frames;
+    watch.push(air.samples.data(), air.samples.size(), [&] {
+        cancelling.advance([] { return false; }, frames);
+        return cancelling.begin();
+    });
+    cancelling.finish(frames);
+    EXPECT_LT(residual(watch.input()).power({50 * 512, 200 * 512}), 2.4);
+}
+
+TEST(canceller, does_not_go_on_reading_two_frames_that_both_stay_bad)
+{
+    scene air(sf, 600);
+    for (const sent_frame& each : {sent_frame{3.3, 25}, {9.1, 25, 30, 0, 2}}) {
+        std::vector<uint16_t> symbols = encode(each.payload(), air.format);
+        std::copy_n(encode(random_bytes(5), air.format).begin() + 13, 5, symbols.begin() + 13);
+        air.add_symbols(each, air.format, symbols);
+    }
+    const reception heard = receive(air);
+    EXPECT_EQ(heard.bad(), 2U);
+    EXPECT_LT(heard.counts.retries, 7U);
 }
 
 /// Runs a canceller by hand, and notes the end of the stream at which each frame came out.

@@ -82,9 +82,14 @@ TEST(listener, makes_no_frame_of_a_strong_frames_data)
 
 TEST(listener, hears_a_weak_frame_where_a_strong_one_has_stopped_short)
 {
-    const sent_frame weak{60, 10.5, 0, 0, 2};
-    EXPECT_EQ(receive(scene(sf, 400).add({3, 45, 0, 0, 1, 255, 30}).add(weak), false).good(),
-              payloads({weak}));
+    size_t heard = 0;
+    for (unsigned seed = 0; seed < 20; seed++) {
+        const sent_frame weak{60.1 + seed / 20.0, 10, 0, 0, seed};
+        heard += receive(scene(sf, 400, seed).add({3, 45, 0, 0, 1, 255, 30}).add(weak), false)
+                     .good()
+                     .count(weak.payload());
+    }
+    EXPECT_GE(heard, 17U);
 }
 
 TEST(listener, keeps_two_frames_that_are_close_in_time_and_not_in_frequency)
@@ -118,9 +123,9 @@ TEST(listener, holds_only_so_many_frames_open_and_spares_the_newest)
     frame_format slow = format_of(7);
     slow.cr = 4;
     scene air(7, 1400);
-    for (unsigned i = 0; i < 45; i++) // Each claims 600 symbols, and two are on the air at once.
+    for (unsigned i = 0; i < 46; i++) // Each claims 600 symbols, and two are on the air at once.
         air.add({3 + 12.5 * i, 25, 7.3 * (i % 9) - 30, 0, i, 255, 22}, slow);
-    const sent_frame last{600, 15, 0, 0, 99};
+    const sent_frame last{588.4, 15, 0, 0, 99};
     const reception heard = receive(air.add(last), false);
     EXPECT_GT(heard.logged("too many open frames"), 3);
     EXPECT_EQ(heard.good(), payloads({last}));
@@ -139,6 +144,19 @@ TEST(header_reader, needs_a_block_behind_the_preamble_even_with_no_header_to_che
     settings.implicit_bytes = 15;
     EXPECT_TRUE(
         receive(scene(sf, 60).add({3.3, 22, 0, 0, 1, 15, 12.25}).samples, settings).frames.empty());
+}
+
+TEST(header_reader, seldom_takes_noise_behind_a_faint_preamble_for_a_block)
+{
+    receiver_settings settings = settings_for(7);
+    settings.implicit_bytes = 2;
+    settings.crc = false;
+    scene air(7, 15'000);
+    for (unsigned i = 0; i < 490; i++)
+        air.add({3 + 30.3 * i, 5.5, 0, 0, 1, 15, 12.25});
+    const reception heard = receive(air.samples, settings);
+    EXPECT_GT(heard.logged("no valid header"), 100);
+    EXPECT_LT(heard.frames.size(), 5U);
 }
 
 TEST(header_reader, finds_an_unusual_ldro_in_a_crowd)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scene.h"
 
-#include "track/frame_reader.h"
+#include "track/true_place.h"
 #include "waveform/chirp_demodulator.h"
 #include <gnuradio/lora_dts/coding.h>
 
@@ -23,10 +23,9 @@ struct on_frame {
         found.max_rate_hz_s = 700;
     }
 
-    preamble_track preamble(bool shared = false) const
+    preamble_track preamble() const
     {
         track_model model(found.info.format, 700, phase_noise::calm);
-        model.shared_preamble = shared;
         return track_preamble(chirps, found.info.format, model, state, {}, {});
     }
     frame_reading read(effort allowed) const { return read_frame(chirps, found, state, allowed); }
@@ -125,13 +124,18 @@ TEST(preamble_track, does_not_count_a_preamble_that_runs_into_its_own)
     EXPECT_EQ(on_frame(air, sent).preamble().upchirps, 8);
 }
 
-TEST(preamble_track, takes_the_level_from_the_sync_chirps_if_the_upchirps_are_shared)
+TEST(true_place, is_shown_by_the_phases_of_the_symbols)
 {
-    const sent_frame sent{6, 25};
-    const scene air = scene(sf, 80).add(sent).add({4, 25, 0, 0, 2});
-    const on_frame at(air, sent);
-    EXPECT_GT(at.preamble(false).level.amplitude(), 1.4 * air.amplitude(25));
-    EXPECT_NEAR(at.preamble(true).level.amplitude() / air.amplitude(25), 1, 0.15);
+    const sent_frame sent{4, 25};
+    const scene air = scene(sf, 80).add(sent);
+    on_frame at(air, sent);
+    EXPECT_TRUE(shifts_to_true_place(at.read(effort::all)).empty());
+    at.chirps = {air.view(), sf, 2, std::llrint(air.origin(sent)) + 2 * 37};
+    at.state.freq += 37;
+    at.found.stability = phase_noise::incoherent;
+    const frame_reading late = at.read(effort::all);
+    EXPECT_EQ(late.decoded.received.payload, sent.payload());
+    EXPECT_EQ(shifts_to_true_place(late), std::vector<int>{-37});
 }
 
 TEST(frame_reader, reads_a_frame_under_a_stronger_one)

@@ -75,8 +75,6 @@ struct detected_frame {
     bool timing_known = false; ///< the timing is exact, and `sync` says nothing of the carrier
     double max_rate_hz_s = 0;  ///< the greatest Doppler rate to expect
     phase_noise stability = phase_noise::calm;
-    /// Another frame's upchirps lie on its own, in the same bin, so they say nothing of it.
-    bool shared_preamble = false;
 };
 
 /// What the compensator expects of the FFT bin that holds a symbol.
