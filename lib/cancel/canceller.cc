@@ -18,8 +18,6 @@ constexpr size_t max_frames = 4096;
 // Samples are kept for this long before the delay, so that a short frame is found to the last.
 constexpr int short_frame_symbols = 64;
 
-bool never() { return false; }
-
 } // namespace
 
 canceller::canceller(channel_watch& watch, int64_t delay)
@@ -159,19 +157,9 @@ int64_t canceller::settled_before() const
     int64_t first = no_sample;
     for (const search_plan& plan : d_plans)
         first = std::min({first, plan.first_pending(), plan.lane().first_untaken()});
-    std::vector<span> failed;
-    for (const open_frame& current : d_frames) {
+    for (const open_frame& current : d_frames)
         if (current.state() != stage::reported && current.freed().any())
             first = std::min(first, current.where().begin);
-        else if (current.state() == stage::failed)
-            failed.push_back(current.where());
-    }
-    // A frame that may yet be decoded may free those under it in turn.
-    std::sort(failed.begin(), failed.end(),
-              [](const span& a, const span& b) { return a.end > b.end; });
-    for (const span& each : failed)
-        if (each.end > first)
-            first = std::min(first, each.begin);
     return first;
 }
 
@@ -208,13 +196,14 @@ void canceller::advance(const std::function<bool()>& behind, std::vector<frame>&
     d_out.clear();
 }
 
-void canceller::finish(std::vector<frame>& out)
+void canceller::finish(const std::function<bool()>& behind, std::vector<frame>& out)
 {
     const auto pending = [](const search_plan& plan) { return plan.first_pending() != no_sample; };
     do {
-        run_round(no_sample, never);
-        close_frames(no_sample, never);
-    } while (!d_budget.spent() && std::any_of(d_plans.begin(), d_plans.end(), pending));
+        run_round(no_sample, behind);
+        close_frames(no_sample, behind);
+    } while (!d_budget.spent() && !behind() &&
+             std::any_of(d_plans.begin(), d_plans.end(), pending));
     std::move(d_out.begin(), d_out.end(), std::back_inserter(out));
     d_out.clear();
 }

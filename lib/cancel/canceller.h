@@ -24,7 +24,7 @@ public:
     /// Call after each block of the watch. It does no more than first readings while `behind`.
     void advance(const std::function<bool()>& behind, std::vector<frame>& out);
     /// Does all the work that is left, and reports every frame that is still open.
-    void finish(std::vector<frame>& out);
+    void finish(const std::function<bool()>& behind, std::vector<frame>& out);
     /// The first sample that it may still need.
     int64_t begin() const;
 

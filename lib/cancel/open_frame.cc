@@ -9,8 +9,6 @@
 namespace gr::lora_dts {
 namespace {
 
-// A replica whose energy has changed by less than this share has only been fitted to other noise.
-constexpr double least_change = 0.02;
 // The share of a real frame's amplitude that subtraction can leave in its own bins: -30 dB.
 constexpr float remnant = 0.03F;
 // Under this chance that what the CRC cannot see is right, a crowded frame waits to be read again.
@@ -132,8 +130,7 @@ double open_frame::read(effort allowed, bool last_chance)
     d_decoded = is_decoded(reading);
     if (d_decoded || header.certain())
         subtract(reading);
-    const double change = std::abs(d_subtracted.energy() - energy_before);
-    return change > least_change * energy_before ? change : 0;
+    return std::abs(d_subtracted.energy() - energy_before);
 }
 
 double open_frame::refit()

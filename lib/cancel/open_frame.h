@@ -32,7 +32,7 @@ public:
     relief& freed() { return d_freed; }
     const relief& freed() const { return d_freed; }
 
-    // These three change the samples, and return the energy that has newly gone from them.
+    // These three change the samples, and return by how much energy.
     /// Puts back what was subtracted, reads the frame, and subtracts what is sure of it. With
     /// `last_chance` it takes nothing on trust that other frames may have garbled.
     double read(effort allowed, bool last_chance);

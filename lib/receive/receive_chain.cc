@@ -51,7 +51,7 @@ struct receive_chain::impl {
     void stop_cancelling()
     {
         if (cancelling)
-            cancelling->finish(out);
+            cancelling->finish(behind, out);
         cancelling.reset();
     }
 
@@ -83,6 +83,7 @@ void receive_chain::use(std::shared_ptr<estimator> doppler)
     if (!doppler)
         throw std::invalid_argument("the receiver needs an estimator");
     impl& self = *d_impl;
+    self.busy_since = impl::clock::now();
     const receiver_settings& settings = self.settings;
     if (!settings.cancel || !is_tracking(*doppler))
         self.stop_cancelling();
@@ -107,7 +108,7 @@ std::vector<frame> receive_chain::push(const cf32* samples, size_t count)
 
 std::vector<frame> receive_chain::finish()
 {
-    d_impl->settings.live = false; // no more samples can be lost
+    d_impl->busy_since = impl::clock::now();
     d_impl->watch.finish([this] { return d_impl->after_block(); });
     d_impl->stop_cancelling();
     return std::exchange(d_impl->out, {});

@@ -214,7 +214,7 @@ TEST(canceller, fits_a_frame_again_once_its_neighbours_are_gone)
         cancelling.advance([] { return false; }, frames);
         return cancelling.begin();
     });
-    cancelling.finish(frames);
+    cancelling.finish([] { return false; }, frames);
     EXPECT_LT(residual(watch.input()).power({50 * 512, 200 * 512}), 2.4);
 }
 

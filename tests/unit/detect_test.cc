@@ -146,17 +146,21 @@ TEST(header_reader, needs_a_block_behind_the_preamble_even_with_no_header_to_che
         receive(scene(sf, 60).add({3.3, 22, 0, 0, 1, 15, 12.25}).samples, settings).frames.empty());
 }
 
-TEST(header_reader, seldom_takes_noise_behind_a_faint_preamble_for_a_block)
+TEST(header_reader, needs_more_evidence_in_all_than_noise_ever_gives)
 {
-    receiver_settings settings = settings_for(7);
-    settings.implicit_bytes = 2;
-    settings.crc = false;
-    scene air(7, 15'000);
-    for (unsigned i = 0; i < 490; i++)
-        air.add({3 + 30.3 * i, 5.5, 0, 0, 1, 15, 12.25});
-    const reception heard = receive(air.samples, settings);
-    EXPECT_GT(heard.logged("no valid header"), 100);
-    EXPECT_LT(heard.frames.size(), 5U);
+    const sent_frame sent{4, 9};
+    const scene air = scene(sf, 60).add(sent);
+    const search_space space = space_for(sf);
+    const detector_settings settings = settings_for(sf);
+    const ridge last_upchirps{static_cast<int64_t>(air.origin(sent)) - 3 * space.size, 0, 0, 24,
+                              1.F / 256};
+    acquisition place = acquire(air.view(), space, last_upchirps).at(0);
+    for (const auto expected : {header_reader::status::found, header_reader::status::failed}) {
+        header_reader header(space, settings, place);
+        header.advance(air.view());
+        EXPECT_EQ(header.state(), expected);
+        place.energy = 0;
+    }
 }
 
 TEST(header_reader, finds_an_unusual_ldro_in_a_crowd)

@@ -178,7 +178,7 @@ class Reception:
             self.runner.stop(error)
 
     def _tick(self) -> None:
-        self._source.tick(self._frames, self._counts()["retries_shed"])
+        self._source.tick(self._frames, self._counts())
         self._doppler.tick()
         self._date_outputs()
         if any(sink.error for sink in self._sinks):  # Closing its output raises it.

@@ -6,7 +6,7 @@ import logging
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -52,7 +52,7 @@ class Input(ABC):
         """Keeps progress or status off the terminal while a frame is printed."""
 
     @abstractmethod
-    def tick(self, frames: int, retries_shed: int) -> None: ...
+    def tick(self, frames: int, counts: Mapping[str, int]) -> None: ...
 
     @abstractmethod
     def drain(self) -> None: ...
@@ -98,7 +98,7 @@ class RecordingInput(Input):
     def paused(self) -> AbstractContextManager[None]:
         return self._progress.paused()
 
-    def tick(self, frames: int, retries_shed: int) -> None:
+    def tick(self, frames: int, counts: Mapping[str, int]) -> None:
         """Progress has its own thread."""
 
     def drain(self) -> None:
@@ -143,9 +143,10 @@ class RadioInput(Input):
     def paused(self) -> AbstractContextManager[None]:
         return self._status.paused()
 
-    def tick(self, frames: int, retries_shed: int) -> None:
-        self._watchdog.check(self._monitor.totals().samples)
-        self._status.update(frames, retries_shed)
+    def tick(self, frames: int, counts: Mapping[str, int]) -> None:
+        # Receivers that are still at work may be what holds the radio back.
+        self._watchdog.check(self._monitor.totals().samples + counts["samples"])
+        self._status.update(frames, counts["retries_shed"])
 
     def drain(self) -> None:
         self._monitor.finish()
