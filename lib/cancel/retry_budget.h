@@ -12,14 +12,15 @@ class retry_budget
 {
 public:
     /// `symbol` is the longest, in samples.
-    explicit retry_budget(int64_t symbol) : d_most(most_symbols * symbol), d_left(d_most / yield) {}
+    explicit retry_budget(int64_t symbol) : d_most(most_symbols * symbol), d_left(d_most) {}
 
     void earn(int64_t samples) { d_left = std::min(d_left + yield * samples, d_most); }
     void spend(int64_t samples) { d_left -= samples; }
     bool spent() const { return d_left <= 0; }
 
 private:
-    static constexpr int64_t yield = 8;            // a crowd at capacity needs half of this
+    static constexpr int64_t yield =
+        16; // a crowd at capacity needs a quarter of this, and more at its peaks
     static constexpr int64_t most_symbols = 32768; // 600 short frames
 
     int64_t d_most;

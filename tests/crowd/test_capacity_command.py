@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-QUICK = "capacity --load 0.03,0.5,6 --payload-bytes 4"
+QUICK = "capacity --load 0.03,0.5,6 --payload-bytes 4 --runs 1"
 
 
 @pytest.fixture

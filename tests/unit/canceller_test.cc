@@ -306,7 +306,7 @@ TEST(canceller, bounds_the_work_and_the_memory_of_frames_that_never_decode)
         air.add_symbols(each, format, symbols);
     }
     stepped run(air, 300, never);
-    EXPECT_LT(run.watch.counts().retries, sent.size());
+    EXPECT_LT(run.watch.counts().retries, (32768U + 16 * 6000) / 45 + 20);
     EXPECT_LT(run.most_held, 1000 * 256);
 }
 

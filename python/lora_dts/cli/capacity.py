@@ -99,9 +99,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--runs",
         type=values.integer(1, 1000),
-        default=1,
+        default=2,
         metavar="N",
-        help="at each load (default 1)",
+        help="at each load (default 2)",
     )
     add("--seed", type=values.integer(0, 2**32 - 1), default=0, metavar="N", help="(default 0)")
 

@@ -29,3 +29,12 @@ class Panel:
         timer = QtCore.QTimer(self.widget)
         timer.timeout.connect(redraw)
         timer.start(_REDRAW_MS)
+        QtCore.QTimer.singleShot(0, self._fit_window)
+
+    def _fit_window(self) -> None:
+        """Companion's windows scroll, and so open too small for what they hold."""
+        window = self.widget.window()
+        if area := window.findChild(QtWidgets.QScrollArea):
+            wanted = area.widget().sizeHint() + window.size() - area.viewport().size()
+            screen = window.screen().availableSize()
+            window.resize(wanted.expandedTo(window.size()).boundedTo(screen))

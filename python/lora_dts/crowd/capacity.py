@@ -168,7 +168,7 @@ class Capacity:
                         )
                         for index in range(self.counts[place].runs, point.max_runs)
                     ]
-                    for place, point in enumerate(self.points)
+                    for place, point in reversed(list(enumerate(self.points)))  # the longest first
                 }
                 while busy := [runs[0] for runs in pending.values() if runs]:
                     tick()
