@@ -34,7 +34,8 @@ class Panel:
     def _fit_window(self) -> None:
         """Companion's windows scroll, and so open too small for what they hold."""
         window = self.widget.window()
-        if area := window.findChild(QtWidgets.QScrollArea):
+        area = window.findChild(QtWidgets.QScrollArea)
+        if isinstance(area, QtWidgets.QScrollArea):
             wanted = area.widget().sizeHint() + window.size() - area.viewport().size()
             screen = window.screen().availableSize()
             window.resize(wanted.expandedTo(window.size()).boundedTo(screen))
