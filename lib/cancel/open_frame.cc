@@ -19,11 +19,14 @@ bool is_decoded(const frame_reading& reading)
     return reading.decoded.passed_crc || reading.decoded.received.crc != crc_status::bad;
 }
 
-bool is_sure(const frame_reading& reading)
+/// A frame that had to be freed is read as soon as it just can be, which is where LoRa's CRC misses
+/// the most. So it counts as crowded, even if what lay on it looked like noise.
+bool is_sure(const frame_reading& reading, bool freed)
 {
     const decoded_frame& decoded = reading.decoded;
-    return !reading.follower.crowded() || (decoded.unchecked_certainty > sure_certainty &&
-                                           decoded.received.candidates <= 1 && reading.coherent());
+    return !(freed || reading.follower.crowded()) ||
+           (decoded.unchecked_certainty > sure_certainty && decoded.received.candidates <= 1 &&
+            reading.coherent());
 }
 
 } // namespace
@@ -121,9 +124,10 @@ double open_frame::read(effort allowed, bool last_chance)
     d_tried_all = allowed == effort::all || (!reading.follower.crowded() && !header.crowded());
     d_confirmed = reading.decoded.passed_crc && reading.coherent();
     const bool good = d_result.crc != crc_status::bad;
-    d_state = !good                                   ? stage::failed
-              : is_sure(reading) && !header.suspect() ? stage::sure
-                                                      : stage::doubtful;
+    d_state = !good ? stage::failed
+              : is_sure(reading, d_readings > 1 || !d_found->first_search) && !header.suspect()
+                  ? stage::sure
+                  : stage::doubtful;
     d_found->log("reading ", d_readings, good ? ": decoded" : ": failed", " at an SNR of ",
                  d_result.info.snr_db, " dB");
 

@@ -16,7 +16,7 @@ from crowds import PAIR_KINDS, ROWS, CrowdFile, pairs
 from process import CHECKOUT, print_table
 from sensitivity import Row, each, percent
 
-LIGHT_FRAMES = 1000  # at load 1, where thirty lengths would hold too few
+LEAST_FRAMES = 400  # at load 1, thirty lengths would hold too few
 
 
 def loads(args: argparse.Namespace) -> None:
@@ -24,7 +24,7 @@ def loads(args: argparse.Namespace) -> None:
         name, load, chip_like = case
         traffic = ROWS[name].at(load, chip_like)
         longest_s = max(traffic.durations_s.values())
-        lengths = max(args.lengths, LIGHT_FRAMES / traffic.frames_per_s / longest_s)
+        lengths = max(ROWS[name].lengths, LEAST_FRAMES / traffic.frames_per_s / longest_s)
         with CrowdFile(traffic, lengths, args.seed) as file:
             heard, plain, peer = file.receive(), file.receive("--no-cancel"), file.peer_share()
         return [
@@ -39,7 +39,6 @@ def loads(args: argparse.Namespace) -> None:
                 percent(plain.share),
                 "not installed" if peer is None else percent(peer),
             ),
-            *(f"{heard.cores:.2f}", f"{heard.peak_mb:.0f}"),
         ]
 
     cases = [
@@ -62,45 +61,29 @@ def loads(args: argparse.Namespace) -> None:
         "No cancellation",
         "gr-lora_sdr",
     ]
-    print_table([*head, "Cores", "Peak MB"], each(row, cases))
+    print_table(head, each(row, cases))
 
 
-def long_runs(args: argparse.Namespace) -> None:
-    def row(case: tuple[str, int, int]) -> Row:
-        name, load, lengths = case
-        with CrowdFile(ROWS[name].at(load), lengths, args.seed) as file:
+def cost(args: argparse.Namespace) -> None:
+    def row(case: tuple[str, int]) -> Row:
+        name, lengths = case
+        traffic = ROWS[name].traffic
+        with CrowdFile(traffic, lengths, args.seed) as file:
             heard = file.receive()
         return [
             *(
                 name,
-                load,
-                lengths,
+                f"{traffic.load:g}",
+                f"{file.seconds:.0f}",
                 len(heard.sent),
                 percent(heard.share),
-                heard.wrong + heard.repeated,
             ),
-            *(f"{heard.cores:.2f}", f"{heard.peak_mb:.0f}"),
+            *(heard.wrong + heard.repeated, f"**{heard.cores:.2f}**", f"{heard.peak_mb:.0f}"),
         ]
 
-    cases = [
-        ("sf7", 16, 300),
-        ("sf7", 16, 3000),
-        ("sf7", 36, 1000),
-        ("sf7", 48, 1000),
-        ("sf10", 32, 60),
-        ("sf10", 32, 600),
-    ]
-    head = [
-        "Crowd",
-        "Load",
-        "Frame lengths",
-        "Frames",
-        "Delivered",
-        "Wrong or twice",
-        "Cores",
-        "Peak MB",
-    ]
-    print_table(head, each(row, cases))
+    cases = [("sf7", 100), ("sf7", 1000), ("sf10", 30), ("sf10", 300), ("sf12", 30), ("mixed", 30)]
+    head = ["Crowd", "Load", "Seconds", "Frames", "Delivered", "Wrong or twice", "Cores", "Peak MB"]
+    print_table(head, map(row, cases))  # One at a time, so that none slows another.
 
 
 def plane(args: argparse.Namespace) -> None:
@@ -135,16 +118,13 @@ def recordings(args: argparse.Namespace) -> None:
     )
 
 
-TABLES = {"loads": loads, "long": long_runs, "pairs": plane, "recordings": recordings}
+TABLES = {"loads": loads, "cost": cost, "pairs": plane, "recordings": recordings}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/crowds", description=__doc__)
     parser.add_argument("table", nargs="?", choices=TABLES, help="(default: all)")
     parser.add_argument("--row", action="append", choices=ROWS, help="only this crowd, for loads")
-    parser.add_argument(
-        "--lengths", type=int, default=40, help="of traffic, in frames (default 40)"
-    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--captures", type=Path, default=CHECKOUT.parent / "shared/data/captures")
     args = parser.parse_args()

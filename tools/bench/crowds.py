@@ -24,14 +24,15 @@ RATE = 250e3
 class Row:
     traffic: Traffic  # at the load that it must carry
     loads: tuple[int, ...]  # heavier ones
+    lengths: int = 30  # of traffic, in its longest frames
 
     def at(self, load: float, chip_like: bool = False) -> Traffic:
         return replace(self.traffic, load=load, chip_like=chip_like)
 
 
 ROWS = {
-    "sf7": Row(Traffic(16, 7, snr_db=2), (24, 32, 40, 48, 64)),
-    "sf10": Row(Traffic(32, 10, snr_db=-6), (100, 150, 200)),
+    "sf7": Row(Traffic(16, 7, snr_db=2), (24, 32, 40, 48, 64), 100),
+    "sf10": Row(Traffic(32, 10, snr_db=-6), (100, 150)),
     "sf12": Row(Traffic(32, 12, snr_db=-9), (200,)),
     "mixed": Row(Traffic(48, (9, 10, 11, 12), snr_db=-4), (150,)),
 }
