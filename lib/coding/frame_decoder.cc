@@ -247,7 +247,9 @@ frame decode(const soft_frame& input)
 {
     std::vector<block_list> blocks = list_blocks(input);
     path chosen;
-    return choose_payload(blocks, input.info, when_alone, chosen);
+    // A frame with a CRC gets here only once, so chance passes it no more often than a lone one.
+    const bool unchecked = input.crowded && !input.info.format.crc;
+    return choose_payload(blocks, input.info, unchecked ? when_crowded : when_alone, chosen);
 }
 
 frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, int payload_bytes)

@@ -154,6 +154,7 @@ soft_frame demodulate(const compensated_frame& input)
         const int slot = layout.slot_of(symbol);
         demodulator.transform(&input.chips[slot * n]);
         demodulator.likelihoods(input.priors[slot], &soft.likelihoods[symbol * n]);
+        soft.crowded = soft.crowded || input.priors[slot].tail > 0;
     }
     return soft;
 }

@@ -158,7 +158,9 @@ def test_both_frames_of_a_real_collision(name, shared_data):
     [("sf11_bw500_ldro.cu8", 20), ("sf11_bw125_clipped.cs8", 20), ("sf7_rn2483_a.cf32", 150)],
 )
 def test_a_crowd_of_real_frames(name, frames, shared_data):
-    assert real_crowds.crowd_share(shared_data / "captures", name, 10, frames, SEED) >= 0.95
+    share, wrong = real_crowds.crowd_share(shared_data / "captures", name, 10, frames, SEED)
+    assert share >= 0.95
+    assert wrong == 0
 
 
 def test_the_log_gives_each_candidates_fate(tmp_path, lora_dts_cli):

@@ -9,9 +9,10 @@ namespace gr::lora_dts {
 namespace {
 
 /// Log likelihoods that favour the symbols sent by `lead`, over a flat floor.
-soft_frame soft_of(const bytes& payload, float lead, const bytes& filling = {})
+soft_frame soft_of(const bytes& payload, float lead, const bytes& filling = {}, bool crc = true)
 {
     soft_frame soft;
+    soft.info.format.crc = crc;
     soft.info.format.ldro = false;
     soft.info.payload_bytes = static_cast<int>(payload.size());
     for (const uint16_t symbol : encode(payload, soft.info.format, filling)) {
@@ -97,6 +98,14 @@ TEST(frame_decoder, asks_more_of_a_crowded_frame)
     const decoded_frame crowded = decode_of(soft, true);
     EXPECT_TRUE(crowded.passed_crc);
     EXPECT_EQ(crowded.received.crc, crc_status::bad);
+}
+
+TEST(frame_decoder, passes_a_crowded_frame_with_no_crc_only_if_it_is_nearly_certain)
+{
+    soft_frame soft = soft_of(random_bytes(1), 5.5, {}, false);
+    EXPECT_EQ(decode(soft).crc, crc_status::none);
+    soft.crowded = true;
+    EXPECT_EQ(decode(soft).crc, crc_status::bad);
 }
 
 TEST(framing, refuses_a_header_with_any_one_bit_wrong)

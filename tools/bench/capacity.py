@@ -109,7 +109,12 @@ def recordings(args: argparse.Namespace) -> None:
             real_crowds.crowd_share(args.captures, name, 10, frames, args.seed, *options)
             for options in ((), ("--no-cancel",))
         ]
-        return [name, f"{depth_db:.1f}", frames, *map(percent, shares)]
+        return [
+            name,
+            f"{depth_db:.1f}",
+            frames,
+            *(f"{percent(share)}, {wrong} wrong" for share, wrong in shares),
+        ]
 
     index = json.loads((args.captures / "index.json").read_text())
     print_table(

@@ -18,9 +18,12 @@ from scenarios import Samples
 
 def crowd_share(
     folder: Path, name: str, load: float, frames: int, seed: int, *options: object
-) -> float:
-    """The share that arrives of copies of one recording, each from a random point of a pass, with a
-    level from 10 to 20 dB over the limit. They have one payload, so they are told apart by time."""
+) -> tuple[float, int]:
+    """The share that arrives of copies of one recording, and the frames that are wrong.
+
+    Each copy comes from a random point of a pass, 10 to 20 dB over the limit. They have one
+    payload, so they are told apart by time.
+    """
     capture = captures.entry(folder, name)
     rate, bw_hz, freq_hz = capture["sample_rate"], capture["bw"], capture["rf_hz"] or 868e6
     recorded = captures.load(folder, capture)
@@ -41,15 +44,11 @@ def crowd_share(
         air[start : start + len(heard)] += np.complex64(gain) * heard
 
     found = run(rx("-", rate, capture["sf"], bw_hz, "--freq", freq_hz, *options), [air]).frames
-    good = [each for each in found if each["crc"] != "bad"]
-    wrong = [each for each in good if each["payload"] not in capture["payloads_hex"]]
-    apart = np.abs(starts / rate + lead_s - np.array([[each["time_s"]] for each in good])) * bw_hz
+    passed = [each for each in found if each["crc"] != "bad"]
+    times_s = [[each["time_s"]] for each in passed if each["payload"] in capture["payloads_hex"]]
+    apart = np.abs(starts / rate + lead_s - np.array(times_s)) * bw_hz
     matched = {int(row.argmin()) for row in apart if row.min() < 2}
-    if wrong or len(good) > len(matched):
-        raise RuntimeError(
-            f"{len(wrong)} wrong payloads, and {len(good) - len(matched)} frames at no true time"
-        )
-    return len(matched) / frames
+    return len(matched) / frames, len(passed) - len(matched)
 
 
 def depth_db(samples: Samples, rate: float, sf: int, bw_hz: float) -> float:

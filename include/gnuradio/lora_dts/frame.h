@@ -105,6 +105,7 @@ struct soft_frame {
     frame_info info;
     std::vector<float> likelihoods; ///< 2^SF for each symbol, up to a constant for each symbol
     bool coarse = false;            ///< see compensated_frame
+    bool crowded = false;           ///< other frames' peaks showed among its own
 };
 
 enum class crc_status { ok, bad, none };
