@@ -85,3 +85,21 @@ def lora_dts_cli(lora_dts_command):
         return result
 
     return run
+
+
+@pytest.fixture
+def local_cluster(tmp_path):
+    """Makes a Dask cluster whose every port is on loopback."""
+    distributed = pytest.importorskip("distributed")
+
+    def start(workers, threads):
+        return distributed.LocalCluster(
+            n_workers=workers,
+            threads_per_worker=threads,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            local_directory=str(tmp_path),
+        )
+
+    return start

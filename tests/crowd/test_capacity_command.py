@@ -66,16 +66,8 @@ def test_an_interrupted_study_resumes_to_the_same_counts(cli, lora_dts_command, 
     )
 
 
-def test_counts_are_the_same_on_a_cluster(cli, quick, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=1,
-        threads_per_worker=2,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        local_directory=str(tmp_path),
-    ) as cluster:
+def test_counts_are_the_same_on_a_cluster(cli, quick, local_cluster):
+    with local_cluster(workers=1, threads=2) as cluster:
         there = cli(f"{QUICK} --json --interval 60 --scheduler {cluster.scheduler_address}")
     assert json.loads(there.stdout) == quick
 
@@ -85,6 +77,7 @@ def test_counts_are_the_same_on_a_cluster(cli, quick, tmp_path):
     [
         ("--load 0", "--load: must be 0.001 to 1000"),
         ("--load 4,5000", "--load: must be 0.001 to 1000"),
+        ("--altitude 50", "--altitude: must be 100 to 40000 km"),
         ("--sf 13", "--sf: must be 5 to 12"),
         ("--snr 3 --tx-power 20", "--snr or a link budget, not both"),
         ("--load 1000 --frame-lengths 5000", "over the limit of 1000000"),

@@ -3,11 +3,8 @@
 
 import json
 
-import pytest
 from gnuradio.lora_dts.studies.grid import grid
 from gnuradio.lora_dts.studies.sweep import Sweep
-
-distributed = pytest.importorskip("distributed")
 
 # The point estimator, which kills its own worker in the middle of a batch, once.
 FATAL = """
@@ -25,17 +22,12 @@ class Fatal(core.CarrierEstimator):
 """
 
 
-def test_counts_are_the_same_on_a_cluster_with_a_worker_killed_midway(tmp_path, lora_dts_cli):
+def test_counts_are_the_same_on_a_cluster_with_a_worker_killed_midway(
+    tmp_path, lora_dts_cli, local_cluster
+):
     mark = tmp_path / "killed"
     (tmp_path / "fatal.py").write_text(FATAL.format(mark=str(mark)))
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address="127.0.0.1:0",
-        local_directory=str(tmp_path),
-    ) as cluster:
+    with local_cluster(workers=2, threads=1) as cluster:
         words = "sweep --estimator linear,fatal.py --esn0 10,12 --frames 600 --errors 100 --json"
         result = lora_dts_cli(
             *words.split(), "--scheduler", cluster.scheduler_address, cwd=tmp_path
