@@ -28,9 +28,12 @@ Frame = dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s (FILE | - | --device ARGS) [options]"
+    parser.usage = "%(prog)s (FILE... | - | --device ARGS) [options]"
     parser.add_argument(
-        "input", nargs="?", metavar="FILE|-", help="SigMF, WAV or raw samples; - is standard input"
+        "inputs",
+        nargs="*",
+        metavar="FILE|-",
+        help="a recording, in one file or in several; - is standard input",
     )
     add = options.add_sample_options(parser).add_argument
     add("--duration", dest="duration_s", **values.SECONDS, help="stop after this much signal")
@@ -69,6 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    args.input = args.inputs[0] if args.inputs else None
     channels = rx_channels.wanted_channels(args)
     rx_doppler.check_options(args, channels)
     if args.record == "-" or (args.record_format and not args.record):
