@@ -31,7 +31,8 @@ string(
     python3-soapysdr
     python3-tqdm
     python3-yaml
-    python3-zmq)
+    python3-zmq
+    python3-zstandard)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gnuradio-dev, python3-distributed, soapysdr-module-all, uhd-host")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/postinst
                                        ${CMAKE_CURRENT_LIST_DIR}/debian/prerm)

@@ -16,6 +16,7 @@
 #include <cerrno>
 #include <cmath>
 #include <cstring>
+#include <mutex>
 
 namespace gr::lora_dts {
 namespace {
@@ -103,6 +104,7 @@ public:
         for (const auto& span : spans) {
             check_range("time_s", span.time_s.value_or(0), 0, 1e15);
             check_range("shift_cycles", span.shift_cycles, -1, 1);
+            check_range("gain", span.gain, 0, 1e12);
         }
         set_min_output_buffer(0, buffer_samples);
         d_descriptor = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
@@ -119,6 +121,12 @@ public:
     uint64_t position() const override { return d_position; }
     bool ended() const override { return d_span == d_spans.size(); }
     int error() const override { return d_error; }
+
+    std::string head() const override
+    {
+        const std::lock_guard lock(d_head_mutex);
+        return d_head;
+    }
 
     int work(int count, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
@@ -153,12 +161,19 @@ public:
         if (count <= 0)
             return count;
 
+        keep_head(bytes, static_cast<size_t>(count) * d_sample_bytes);
         const unsigned values = 2 * static_cast<unsigned>(count);
         if (d_swap)
             for (size_t i = 0; i < values; ++i)
                 std::reverse(bytes + i * d_component.bytes, bytes + (i + 1) * d_component.bytes);
         if (d_component.convert)
             d_component.convert(reinterpret_cast<float*>(samples), bytes, values);
+        if (span.swap_iq)
+            for (int i = 0; i < count; ++i)
+                samples[i] = {samples[i].imag(), samples[i].real()};
+        if (span.gain != 1)
+            for (int i = 0; i < count; ++i)
+                samples[i] *= static_cast<float>(span.gain);
         if (span.muted)
             std::fill_n(samples, count, cf32{});
         else if (span.shift_cycles != 0 || d_phase != 1.0)
@@ -197,6 +212,13 @@ private:
         return static_cast<int>(size / d_sample_bytes);
     }
 
+    void keep_head(const uint8_t* bytes, size_t size)
+    {
+        const std::lock_guard lock(d_head_mutex);
+        d_head.append(reinterpret_cast<const char*>(bytes),
+                      std::min(size, head_limit_bytes - d_head.size()));
+    }
+
     /// The phase runs on from span to span, as a retuned oscillator's does.
     void shift(cf32* samples, int count, double cycles)
     {
@@ -219,6 +241,8 @@ private:
     std::complex<double> d_phase = 1.0;
     std::atomic<uint64_t> d_position = 0;
     std::atomic<int> d_error = 0;
+    mutable std::mutex d_head_mutex;
+    std::string d_head;
 };
 
 } // namespace

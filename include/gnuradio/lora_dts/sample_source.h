@@ -18,6 +18,8 @@ struct SampleSpan {
     std::optional<double> time_s; ///< 0 or more: the first sample gets this rx_time tag
     double shift_cycles = 0;      ///< Frequency shift in cycles per sample, -1 to 1
     bool muted = false;           ///< Gives zeros in place of the samples
+    double gain = 1;              ///< For samples that do not fill their type, as 24 bits in 32
+    bool swap_iq = false;         ///< Exchanges I and Q, ahead of the shift
 };
 
 /// Streams interleaved I and Q from a file or a pipe, with full scale at 1.
@@ -42,6 +44,11 @@ public:
 
     /// Samples given so far. Safe from any thread.
     virtual uint64_t position() const = 0;
+
+    /// The first bytes of samples as they were read, up to head_limit_bytes. A pipe cannot be read
+    /// twice, so this is how its format is checked. Safe from any thread.
+    virtual std::string head() const = 0;
+    static constexpr size_t head_limit_bytes = 1 << 18;
 
     /// Whether the input has ended. Safe from any thread.
     virtual bool ended() const = 0;

@@ -67,7 +67,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--stretch-only", action="store_true", help="do not shift, as if corrected upstream")
     add("--precompensate", action="store_true", help="undo the motion in advance, for an uplink")
     for option, limit, unit, text in (
-        ("--clock-ppm", 1000, "ppm", "the transmitter's crystal runs this fast"),
+        ("--clock-ppm", 1000, "ppm", "the error of the transmitter's crystal, positive if high"),
         ("--mistune", 1e7, "Hz", "move the carrier and not the clock"),
         ("--drift", 1e6, "Hz/s", "likewise, growing from the first sample"),
     ):

@@ -31,6 +31,7 @@ LIBRARIES = (
     ("defusedxml", "defusedxml", "python3-defusedxml", "XML files"),
     ("tqdm", "tqdm", "python3-tqdm", "progress bars"),
     ("zmq", "pyzmq", "python3-zmq", "ZeroMQ output"),
+    ("zstandard", "zstandard", "python3-zstandard", ".zst and .ziq recordings"),
 )
 
 

@@ -41,7 +41,7 @@ _FRAME_DEFAULTS: dict[str, Any] = {
 }
 
 
-SAMPLE_FORMAT: dict[str, Any] = {"metavar": "cf32|cs16|cs8|cu8", "type": values.sample_format}
+SAMPLE_FORMAT: dict[str, Any] = {"metavar": "cf32|cs32|cs16|cs8|cu8", "type": values.sample_format}
 
 
 def add_sample_options(parser: argparse.ArgumentParser) -> Any:
@@ -62,7 +62,7 @@ def add_sample_options(parser: argparse.ArgumentParser) -> Any:
         dest="offset_hz",
         type=values.offset,
         metavar="HZ",
-        help="the channel's centre less the centre of the samples",
+        help="the channel's centre minus the centre of the samples",
     )
     add(
         "--start",
@@ -72,6 +72,15 @@ def add_sample_options(parser: argparse.ArgumentParser) -> Any:
         help="UTC of the first sample, like 2026-03-01T18:30:00Z, or now",
     )
     return group
+
+
+def add_swap_option(group: Any) -> None:
+    """Add --swap-iq, for a command that reads samples."""
+    group.add_argument(
+        "--swap-iq",
+        action="store_true",
+        help="I and Q are exchanged in the input, which mirrors the whole band",
+    )
 
 
 def channel_place(

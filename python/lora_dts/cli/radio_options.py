@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, transmit: bool = False) ->
     add(
         "--ppm",
         type=values.number(-500, 500, "ppm"),
-        help="how fast the radio's crystal runs; corrects frequency and sample rate",
+        help="the error of the radio's crystal, positive if its frequency is high",
     )
     add("--bias-tee", action="store_const", const=True, help="power an amplifier over the cable")
 
