@@ -4,6 +4,16 @@ label: LoRa Decoder
 category: '[LoRa DtS]/Stages'
 flags: [python]
 
+parameters:
+- id: max_wrong_chance
+  label: Max Wrong Chance
+  dtype: real
+  default: '0.002'
+  hide: part
+
+asserts:
+- '${ 0 <= max_wrong_chance <= 1  # Max Wrong Chance is 0 to 1 }'
+
 inputs:
 - domain: stream
   dtype: float
@@ -15,7 +25,7 @@ outputs:
 
 templates:
   imports: from gnuradio import lora_dts
-  make: lora_dts.decoder()
+  make: lora_dts.decoder(max_wrong_chance=${max_wrong_chance})
 
 documentation: >-
   Turns the Demodulator's likelihoods into payloads. Tags carry the settings.

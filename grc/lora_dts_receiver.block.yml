@@ -224,6 +224,12 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: ${ 'all' if estimator != 'tracking' or not cancel else 'part' if live == False else 'none' }
+- id: max_wrong_chance
+  label: Max Wrong Chance
+  category: Delivery
+  dtype: real
+  default: '0.002'
+  hide: ${ 'part' if max_wrong_chance == 0.002 else 'none' }
 inputs:
 - domain: stream
   dtype: complex
@@ -255,6 +261,7 @@ asserts:
 - '${ not start_time or companion.unix_time(start_time) >= 0  # Start Time is like 2026-03-01T18:30:00Z,
   or Unix seconds }'
 - '${ cancel_delay_s is None or 0 <= cancel_delay_s <= 3600  # Longest Delay is 0 to 3600 }'
+- '${ 0 <= max_wrong_chance <= 1  # Max Wrong Chance is 0 to 1 }'
 - '${ sample_rate >= (companion.downlink(satellite_file if satellite == ''from-file'' else satellite).bw_hz
   if satellite else bw_hz) + 2 * abs(offset_hz)  # Sample Rate must hold the channel: its bandwidth
   plus twice its offset }'
@@ -286,6 +293,7 @@ templates:
         'cancel': ${cancel},
         'cancel_delay_s': ${cancel_delay_s},
         'live': ${live},
+        'max_wrong_chance': ${max_wrong_chance},
     }))
   callbacks:
   - |-
@@ -312,6 +320,7 @@ templates:
         'cancel': ${cancel},
         'cancel_delay_s': ${cancel_delay_s},
         'live': ${live},
+        'max_wrong_chance': ${max_wrong_chance},
     }))
 documentation: |-
   Samples in, frames out: the Frame Detector, Doppler Compensator, Demodulator and Decoder as one block. With Tracking it also subtracts each frame, and receives those that it overlapped. These come late, and so out of order. After a radio, set Live Input.
@@ -351,4 +360,5 @@ documentation: |-
   Cancel Frames: subtract each frame that tracking decodes, and receive those under it.
   Longest Delay: the longest after its end that a freed frame may come out; by default 512 symbols of the slowest SF, and at least 1 s.
   Live Input: the input cannot wait, so give up retries when the processor falls behind it.
+  Max Wrong Chance: a payload with a greater chance of being wrong is withheld as bad; lower is stricter.
 file_format: 1

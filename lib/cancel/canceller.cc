@@ -20,10 +20,11 @@ constexpr int short_frame_symbols = 64;
 
 } // namespace
 
-canceller::canceller(channel_watch& watch, int64_t delay)
+canceller::canceller(channel_watch& watch, int64_t delay, double max_wrong_chance)
     : d_watch(watch),
       d_samples(watch.input()),
       d_delay(delay),
+      d_max_wrong_chance(max_wrong_chance),
       // A frame may need a round to be found and another to be confirmed.
       d_round_size(
           std::min(int64_t{round_symbols} * watch.listeners().front().space().size, delay / 4)),
@@ -87,7 +88,7 @@ void canceller::read(open_frame& current, effort allowed, bool last_chance)
 void canceller::read_new_frames()
 {
     for (const auto& found : d_watch.take_complete()) {
-        const open_frame next(found, d_watch, d_samples);
+        const open_frame next(found, d_watch, d_samples, d_max_wrong_chance);
         const bool late = !found->first_search && overdue(next);
         if (late || d_frames.size() == max_frames) {
             found->log(late ? "dropped: found too late" : "dropped: too many frames are open");

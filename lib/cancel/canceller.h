@@ -18,7 +18,7 @@ class canceller
 {
 public:
     /// `delay` is the longest after its end that a frame may come out, in the watch's samples.
-    canceller(channel_watch& watch, int64_t delay);
+    canceller(channel_watch& watch, int64_t delay, double max_wrong_chance);
     canceller(const canceller&) = delete; // its frames point into it
 
     /// Call after each block of the watch. It does no more than first readings while `behind`.
@@ -43,6 +43,7 @@ private:
     channel_watch& d_watch;
     residual d_samples;
     int64_t d_delay;
+    double d_max_wrong_chance;
     int64_t d_round_size;
     retry_budget d_budget;
     int64_t d_last_round = 0;

@@ -11,30 +11,25 @@ namespace {
 
 // The share of a real frame's amplitude that subtraction can leave in its own bins: -30 dB.
 constexpr float remnant = 0.03F;
-// Under this chance that what the CRC cannot see is right, a crowded frame waits to be read again.
-constexpr double sure_certainty = 0.99;
-
-bool is_decoded(const frame_reading& reading)
-{
-    return reading.decoded.passed_crc || reading.decoded.received.crc != crc_status::bad;
-}
+// A crowded frame's likelihoods are rough, so over this chance of being wrong it is read again.
+constexpr double sure_chance = 1e-5;
 
 /// A frame that had to be freed is read as soon as it just can be, which is where LoRa's CRC misses
 /// the most. So it counts as crowded, even if what lay on it looked like noise.
 bool is_sure(const frame_reading& reading, bool freed)
 {
-    const decoded_frame& decoded = reading.decoded;
     return !(freed || reading.follower.crowded()) ||
-           (decoded.unchecked_certainty > sure_certainty && decoded.received.candidates <= 1 &&
-            reading.coherent());
+           (reading.decoded.received.wrong_chance < sure_chance && reading.coherent());
 }
 
 } // namespace
 
-open_frame::open_frame(std::shared_ptr<candidate> found, channel_watch& watch, residual& samples)
+open_frame::open_frame(std::shared_ptr<candidate> found, channel_watch& watch, residual& samples,
+                       double max_wrong_chance)
     : d_found(std::move(found)),
       d_watch(watch),
       d_samples(samples),
+      d_max_wrong_chance(max_wrong_chance),
       d_where{d_found->header.start(), d_found->header.end()}
 {
 }
@@ -118,11 +113,12 @@ double open_frame::read(effort allowed, bool last_chance)
         return 0;
 
     frame_reading reading = follow(allowed);
-    if (is_decoded(reading) && !reading.coherent() && move_to_true_place(reading))
+    if (reading.decoded.likely() && !reading.coherent() && move_to_true_place(reading))
         reading = follow(allowed);
     d_result = reading.decoded.received;
+    withhold_if_doubtful(d_result, d_max_wrong_chance);
     d_tried_all = allowed == effort::all || (!reading.follower.crowded() && !header.crowded());
-    d_confirmed = reading.decoded.passed_crc && reading.coherent();
+    d_confirmed = reading.decoded.checked() && reading.coherent();
     const bool good = d_result.crc != crc_status::bad;
     d_state = !good ? stage::failed
               : is_sure(reading, d_readings > 1 || !d_found->first_search) && !header.suspect()
@@ -131,7 +127,7 @@ double open_frame::read(effort allowed, bool last_chance)
     d_found->log("reading ", d_readings, good ? ": decoded" : ": failed", " at an SNR of ",
                  d_result.info.snr_db, " dB");
 
-    d_decoded = is_decoded(reading);
+    d_decoded = reading.decoded.likely();
     if (d_decoded || header.certain())
         subtract(reading);
     return std::abs(d_subtracted.energy() - energy_before);

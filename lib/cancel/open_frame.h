@@ -20,7 +20,8 @@ public:
         reported  ///< it is kept only to mend its replica
     };
 
-    open_frame(std::shared_ptr<candidate> found, channel_watch& watch, residual& samples);
+    open_frame(std::shared_ptr<candidate> found, channel_watch& watch, residual& samples,
+               double max_wrong_chance);
 
     candidate& found() const { return *d_found; }
     const span& where() const { return d_where; }
@@ -55,6 +56,7 @@ private:
     std::shared_ptr<candidate> d_found;
     channel_watch& d_watch;
     residual& d_samples;
+    double d_max_wrong_chance;
     span d_where;
     stage d_state = stage::unread;
     frame d_result;

@@ -17,8 +17,8 @@ std::vector<known_chirp> sure_chirps(const frame_reading& reading)
     const frame_format& format = follower.format();
     const frame_layout layout(format, static_cast<int>(decoded.symbols.size()));
     const int n = layout.chips;
-    const bool checked = decoded.passed_crc;
-    const bool good = decoded.received.crc != crc_status::bad;
+    const bool checked = decoded.checked();
+    const bool good = decoded.likely();
 
     // Another frame's preamble may lie on this one's, and must not be taken away with it.
     std::vector<measurement> history = follower.history();

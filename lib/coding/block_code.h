@@ -19,6 +19,8 @@ struct block_code {
     int cr;
 
     int symbols() const { return 4 + cr; }
+    /// The fewest symbols in which two blocks differ.
+    int distance() const { return cr < 2 ? 2 : cr; }
     /// Symbols are multiples of this: 4 in a reduced-rate block, else 1.
     int step() const { return 1 << (sf - rows); }
 
@@ -27,6 +29,24 @@ struct block_code {
     {
         constexpr unsigned masks[] = {0x1, 0x2, 0x4, 0x8, 0x7, 0xE, 0xB, 0xD};
         return cr == 1 && position == 4 ? 0xF : masks[position];
+    }
+
+    /// In how many symbols one change to each of `words` shows.
+    int symbols_changed_with(unsigned words) const
+    {
+        int count = 0;
+        for (int position = 0; position < symbols(); position++)
+            count += __builtin_parity(mask(position) & words);
+        return count;
+    }
+
+    /// Whether two blocks differ in the fewest symbols.
+    bool are_nearest(const block_words& a, const block_words& b) const
+    {
+        int count = 0;
+        for (int position = 0; position < symbols(); position++)
+            count += combine(a, mask(position)) != combine(b, mask(position));
+        return count == distance();
     }
 
     static uint16_t combine(const block_words& words, unsigned mask)

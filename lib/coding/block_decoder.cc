@@ -12,6 +12,7 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr float list_depth = 8; // runners-up less likely than e^-8 times the best are of no use
+constexpr double negligible_odds = 1e-9; // of a block's rivals: it is not in doubt
 // A symbol that costs more than this is found through the other symbols or not at all.
 constexpr float max_option_cost = 14;
 // The search takes values of ranks a, b, c, d while their product is within this budget. Longer
@@ -134,9 +135,8 @@ void block_decoder::set_symbol(const block_code& code, int position, const float
 }
 
 /// Of all ways to change enough of the first block's symbols, one in 2^(parity bits) is a block.
-double block_decoder::unlisted() const
+void block_decoder::weigh_unlisted()
 {
-    constexpr int least_changed[] = {0, 2, 2, 3, 4}; // the codes' distances
     std::array<double, 9> by_changed{1};
     for (int position = 0; position < d_code.symbols(); position++) {
         const symbol& s = d_symbols[position];
@@ -147,12 +147,25 @@ double block_decoder::unlisted() const
         for (int changed = position + 1; changed > 0; changed--)
             by_changed[changed] += by_changed[changed - 1] * others;
     }
-    double all = std::ldexp(
-        std::accumulate(by_changed.begin() + least_changed[d_code.cr], by_changed.end(), 0.0),
-        -d_code.rows * d_code.cr);
+    const double* const nearest = &by_changed[d_code.distance()];
+    const double valid = std::ldexp(1, -d_code.rows * d_code.cr);
+    double near = valid * *nearest;
+    double far = valid * std::accumulate(nearest + 1, by_changed.cend(), 0.0);
     for (size_t rank = 1; rank < d_list.size(); rank++)
-        all -= std::exp(d_list[0].cost - d_list[rank].cost);
-    return std::max(all, 0.0);
+        (d_code.are_nearest(d_list[0].words, d_list[rank].words) ? near : far) -=
+            std::exp(d_list[0].cost - d_list[rank].cost);
+    d_list.unlisted_far = std::max(far, 0.0);
+    d_list.unlisted = std::max(near, 0.0) + d_list.unlisted_far;
+
+    d_list.likelihoods.reset();
+    if (std::ldexp(*nearest, d_code.rows * (1 - d_code.distance())) + far > negligible_odds) {
+        const auto kept = std::make_shared<std::vector<float>>();
+        kept->reserve(static_cast<size_t>(d_code.symbols()) << d_code.rows);
+        for (int position = 0; position < d_code.symbols(); position++)
+            kept->insert(kept->end(), d_symbols[position].likelihoods.begin(),
+                         d_symbols[position].likelihoods.end());
+        d_list.likelihoods = kept;
+    }
 }
 
 block_decoder::values block_decoder::everywhere(int value, int position) const
@@ -256,7 +269,7 @@ block_list block_decoder::decode()
     if (doubtful > 0 || d_list[0].cost > 0)
         for (const basis& from : bases(d_code.cr))
             search(from, rank_budget[d_code.cr]);
-    d_list.unlisted = unlisted();
+    weigh_unlisted();
     return d_list;
 }
 

@@ -4,6 +4,8 @@
 #include "coding/block_code.h"
 
 #include <cstddef>
+#include <memory>
+#include <optional>
 #include <vector>
 
 namespace gr::lora_dts {
@@ -17,6 +19,13 @@ struct block_candidate {
 struct block_list : std::vector<block_candidate> {
     /// About how likely all other blocks are together, over the first.
     double unlisted = 0;
+    /// The part of that which differs from the first in more than the fewest symbols.
+    double unlisted_far = 0;
+    /// Of each value that the code allows, position by position. Kept only if the block is in
+    /// doubt.
+    std::shared_ptr<const std::vector<float>> likelihoods;
+    /// Once a first block's list is held to one header: the same for those with another.
+    std::optional<double> other_headers;
 };
 
 inline constexpr size_t list_size = 8;
@@ -65,7 +74,7 @@ private:
     void search(const basis& from, int budget);
     values everywhere(int value, int position) const;
     void consider(const basis& from, values block, float cost);
-    double unlisted() const;
+    void weigh_unlisted();
     void insert(values block, float cost);
 
     block_code d_code{};

@@ -14,7 +14,7 @@ std::vector<uint16_t> encode(const std::vector<uint8_t>& payload, const frame_fo
 std::vector<uint16_t> encode(const std::vector<uint8_t>& payload, const frame_format& format,
                              const std::vector<uint8_t>& filling)
 {
-    check_range("payload length in bytes", static_cast<double>(payload.size()), 1,
+    check_range("payload length in bytes", static_cast<double>(payload.size()), 0,
                 max_payload_bytes);
     const size_t count = symbol_count(format, static_cast<int>(payload.size()));
     std::vector<uint8_t> nibbles = to_nibbles(payload, format);

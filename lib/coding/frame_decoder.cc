@@ -3,6 +3,7 @@
 
 #include <gnuradio/lora_dts/decode.h>
 
+#include "coding/wrong_chance.h"
 #include "dsp/check.h"
 #include "dsp/kernels.h"
 
@@ -12,22 +13,12 @@
 namespace gr::lora_dts {
 namespace {
 
-/// What a payload must have to be passed as good.
-struct caution {
-    /// Each payload shown to the CRC passes by chance once in 65536 times. So one is shown only if
-    /// it is among the first few and its own chance of being right is far above that.
-    double min_probability;
-    /// LoRa's CRC misses an error that hits the last payload bytes and the CRC alike, and those
-    /// share a block. If two payloads pass, one must lead by this log likelihood.
-    float min_lead;
-    /// Some blocks that are not listed would pass too, so they may be only so likely against it.
-    double max_unlisted;
-    double min_probability_with_no_crc;
-};
-constexpr caution when_alone{1.0 / 1000, 4, HUGE_VAL, 1.0 / 50};
-constexpr caution when_crowded{1.0 / 50, 7, 0.5, 0.99};
-constexpr int max_candidates = 16;
-constexpr size_t max_paths = 48;
+// Each payload shown to the CRC passes by chance once in 65536 times. So one is shown only if it is
+// among the first few and its own chance of being right is far above that.
+constexpr double min_probability = 1.0 / 1000;
+constexpr size_t max_paths = 16;
+// Of random nibbles, 1 in 256 has a header's check bits, and half of those a valid coding rate.
+constexpr double valid_header_share = 1.0 / 512;
 
 /// One candidate from each block.
 struct path {
@@ -38,8 +29,8 @@ struct path {
 
     float cost = 0;
     size_t count = 0;
-    /// Where the rank is not 0. With one more, 64 paths would be at least as likely.
-    std::array<detour, 5> detours{};
+    /// Where the rank is not 0. With one more, 32 paths would be at least as likely.
+    std::array<detour, 4> detours{};
 
     size_t rank(size_t block) const
     {
@@ -78,29 +69,6 @@ std::vector<path> best_paths(const std::vector<block_list>& blocks, float max_co
     return paths;
 }
 
-/// The first block that holds part of the CRC or of the two bytes before it.
-size_t first_blind_block(const frame_info& info)
-{
-    const int before_tail =
-        nibble_count(info.format, info.payload_bytes) - 8 - first_block(info.format).rows;
-    return before_tail < 0 ? 0 : 1 + before_tail / later_block(info.format).rows;
-}
-
-/// Whether such a block has more runners-up than its list shows, all about as likely as the one on
-/// this path. One of those may pass the CRC too.
-bool hides_rivals(const path& route, const std::vector<block_list>& blocks, const frame_info& info,
-                  const caution& rules)
-{
-    for (size_t block = first_blind_block(info); block < blocks.size(); block++) {
-        const block_list& list = blocks[block];
-        const float cost = list[route.rank(block)].cost;
-        if ((list.size() == list_size && list.back().cost < cost + rules.min_lead / 2) ||
-            list.unlisted * std::exp(cost - list[0].cost) > rules.max_unlisted)
-            return true;
-    }
-    return false;
-}
-
 bool read_path(const path& route, const std::vector<block_list>& blocks, const frame_info& info,
                std::vector<uint8_t>& payload)
 {
@@ -122,53 +90,37 @@ block_list decode_block(block_decoder& decoder, const block_code& code, const fl
     return decoder.decode();
 }
 
-/// `chosen` becomes the path of the payload that is returned.
-frame choose_payload(std::vector<block_list>& blocks, const frame_info& info, const caution& rules,
-                     path& chosen)
+/// `ranks` becomes the candidate of each block that the payload is made of.
+frame choose_payload(std::vector<block_list>& blocks, const frame_info& info,
+                     std::vector<size_t>& ranks)
 {
-    const float min_lead = rules.min_lead;
     const frame_format& format = info.format;
     const bool header_read =
         format.implicit_header ||
         keep_valid_headers(blocks[0], format, {{info.payload_bytes, format.cr, format.crc}});
 
     frame result{info, {}, crc_status::bad, 0};
+    ranks.assign(blocks.size(), 0);
     read_path({}, blocks, info, result.payload);
     double probability = 1;
     for (const block_list& list : blocks)
         probability *= confidence(list);
-    if (!header_read || !format.crc) {
-        // With no CRC to say so, a payload that is almost surely wrong is still not passed as good.
-        if (header_read && !info.truncated && probability > rules.min_probability_with_no_crc)
-            result.crc = crc_status::none;
+    if (!header_read || probability < min_probability || (info.truncated && !format.crc))
         return result;
-    }
 
-    if (probability < rules.min_probability)
-        return result;
     std::vector<uint8_t> payload;
-    const auto max_cost = static_cast<float>(std::log(probability / rules.min_probability));
-    for (const path& route : best_paths(blocks, max_cost + min_lead)) {
-        if (result.crc == crc_status::ok) {
-            if (route.cost > chosen.cost + min_lead)
-                break;
-            if (read_path(route, blocks, info, payload) && payload != result.payload) {
-                result.crc = crc_status::bad;
-                break;
-            }
+    const auto max_cost = static_cast<float>(std::log(probability / min_probability));
+    for (const path& route : best_paths(blocks, format.crc ? max_cost : 0)) {
+        result.candidates += format.crc ? 1 : 0;
+        if (!read_path(route, blocks, info, payload))
             continue;
-        }
-        if (result.candidates == max_candidates ||
-            (result.candidates > 0 && route.cost >= max_cost))
-            break;
-        result.candidates++;
-        if (read_path(route, blocks, info, payload)) {
-            if (hides_rivals(route, blocks, info, rules))
-                break;
-            result.payload = payload;
-            result.crc = crc_status::ok;
-            chosen = route;
-        }
+        for (size_t block = 0; block < blocks.size(); block++)
+            ranks[block] = route.rank(block);
+        const double odds = wrong_odds(blocks, ranks, info);
+        result.payload = payload;
+        result.crc = format.crc ? crc_status::ok : crc_status::none;
+        result.wrong_chance = (odds + info.track_doubt) / (1 + odds);
+        break;
     }
     return result;
 }
@@ -180,6 +132,7 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
 {
     std::optional<frame_header> best = expected;
     block_list valid;
+    double others = first.unlisted * valid_header_share;
     for (const block_candidate& candidate : first) {
         uint8_t nibbles[max_sf];
         first_block(format).unpack(candidate.words, nibbles);
@@ -188,27 +141,38 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
             best = header;
         if (header && *header == *best)
             valid.push_back(candidate);
+        else if (header)
+            others += std::exp(first[0].cost - candidate.cost);
     }
     if (valid.empty())
         return std::nullopt;
-    first = valid;
+    if (!first.other_headers) {
+        // The least errors make one change to some words, which must spare the header's rows.
+        const double scale = std::exp(static_cast<double>(valid[0].cost - first[0].cost));
+        const double spared = std::ldexp(1, -header_nibbles(format));
+        valid.unlisted = scale * first.unlisted * spared;
+        valid.unlisted_far = scale * first.unlisted_far * spared * spared;
+        valid.likelihoods = first.likelihoods;
+        valid.other_headers = scale * others;
+        first = valid;
+    }
     return best;
 }
 
-decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info, bool crowded)
+void withhold_if_doubtful(frame& received, double max_wrong_chance)
 {
-    path chosen;
-    decoded_frame result{choose_payload(blocks, info, when_alone, chosen)};
-    result.passed_crc = result.received.crc == crc_status::ok;
-    if (path again; crowded && result.received.crc != crc_status::bad)
-        result.received.crc = choose_payload(blocks, info, when_crowded, again).crc;
-    const size_t first_blind = result.passed_crc ? first_blind_block(info) : 0;
+    if (received.wrong_chance > max_wrong_chance)
+        received.crc = crc_status::bad;
+}
+
+decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info)
+{
+    std::vector<size_t> ranks;
+    decoded_frame result{choose_payload(blocks, info, ranks)};
     for (size_t block = 0; block < blocks.size(); block++) {
         const block_list& list = blocks[block];
-        const block_candidate& taken = list[chosen.rank(block)];
+        const block_candidate& taken = list[ranks[block]];
         const block_code code = block == 0 ? first_block(info.format) : later_block(info.format);
-        if (block >= first_blind)
-            result.unchecked_certainty *= confidence(list) * std::exp(list[0].cost - taken.cost);
         for (int position = 0; position < code.symbols(); position++) {
             result.symbols.push_back(code.symbol(taken.words, position));
             float agreeing = 0, all = 0;
@@ -243,14 +207,16 @@ std::vector<block_list> list_blocks(const soft_frame& input)
     return blocks;
 }
 
-frame decode(const soft_frame& input)
+frame decode(const soft_frame& input, double max_wrong_chance)
 {
     std::vector<block_list> blocks = list_blocks(input);
-    path chosen;
-    // A frame with a CRC gets here only once, so chance passes it no more often than a lone one.
-    const bool unchecked = input.crowded && !input.info.format.crc;
-    return choose_payload(blocks, input.info, unchecked ? when_crowded : when_alone, chosen);
+    std::vector<size_t> ranks;
+    frame received = choose_payload(blocks, input.info, ranks);
+    withhold_if_doubtful(received, max_wrong_chance);
+    return received;
 }
+
+frame decode(const soft_frame& input) { return decode(input, default_max_wrong_chance); }
 
 frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, int payload_bytes)
 {
@@ -287,7 +253,8 @@ frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, 
     take(symbol_count(format, payload_bytes));
     soft.info.format = format;
     soft.info.payload_bytes = payload_bytes;
-    return decode(soft);
+    // These likelihoods are no measurements, so only a payload that is likelier wrong is withheld.
+    return decode(soft, 0.5);
 }
 
 } // namespace gr::lora_dts

@@ -15,19 +15,22 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
 
 /// A frame, with the symbols that it was read as. Those of the last block's padding are among them.
 struct decoded_frame {
-    frame received;
-    /// It may still be reported as bad, if that is too little proof.
-    bool passed_crc = false;
+    frame received; ///< not yet withheld, however doubtful
     std::vector<uint16_t> symbols{};
     /// For each symbol, the share of its block's list that agrees with it, by likelihood.
     std::vector<float> certainties{};
-    /// The chance that the blocks are right which no CRC vouches for.
-    double unchecked_certainty = 1;
+
+    /// Whether its symbols are known well enough to build on, if not yet to report.
+    bool likely() const { return received.wrong_chance < 1.0 / 20; }
+    /// Whether a CRC says so too.
+    bool checked() const { return likely() && received.crc == crc_status::ok; }
 };
 
-/// Picks a payload from the candidates of each of a frame's blocks. It asks more of a `crowded`
-/// frame, whose likelihoods are rougher and which is read many times.
-decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info, bool crowded);
+/// Picks a payload from the candidates of each of a frame's blocks.
+decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info);
+
+/// Marks a frame as bad if its chance of being wrong is over the limit.
+void withhold_if_doubtful(frame& received, double max_wrong_chance);
 
 /// The candidates of each block.
 std::vector<block_list> list_blocks(const soft_frame& input);

@@ -6,7 +6,7 @@
 namespace gr::lora_dts {
 namespace {
 
-int header_nibbles(const frame_format& format) { return format.implicit_header ? 0 : 5; }
+constexpr unsigned crc_polynomial = 0x11021;
 
 unsigned header_check(unsigned fields)
 {
@@ -25,7 +25,7 @@ void whiten(std::vector<uint8_t>& bytes)
     }
 }
 
-/// The payload modulo 0x11021. Unlike the usual CRC-16, no zero bits are appended first.
+/// The payload modulo the polynomial. Unlike the usual CRC-16, no zero bits are appended first.
 unsigned payload_crc(const std::vector<uint8_t>& payload)
 {
     unsigned remainder = 0;
@@ -91,10 +91,27 @@ std::optional<frame_header> parse_header(const uint8_t* nibbles)
     const int fields = nibbles[0] << 8 | nibbles[1] << 4 | nibbles[2];
     const int check = nibbles[3] << 4 | nibbles[4];
     const frame_header header{fields >> 4, fields >> 1 & 7, (fields & 1) != 0};
-    if (check != static_cast<int>(header_check(fields)) || header.payload_bytes == 0 ||
-        header.cr < 1 || header.cr > 4)
+    if (check != static_cast<int>(header_check(fields)) || header.cr < 1 || header.cr > 4)
         return std::nullopt;
     return header;
+}
+
+std::vector<nibble_syndromes> crc_syndromes(const frame_format& format, int payload_bytes)
+{
+    std::vector<nibble_syndromes> syndromes(nibble_count(format, payload_bytes));
+    if (!format.crc)
+        return syndromes;
+    nibble_syndromes* body = &syndromes[header_nibbles(format)];
+    for (int bit = 0; bit < 16; bit++)
+        body[2 * payload_bytes + bit / 4][bit % 4] = static_cast<uint16_t>(1 << bit);
+    unsigned remainder = 1;
+    for (int byte = payload_bytes - 1; byte >= 0; byte--) {
+        for (int bit = 0; bit < 8; bit++) {
+            body[2 * byte + bit / 4][bit % 4] = static_cast<uint16_t>(remainder);
+            remainder = remainder << 1 ^ (remainder >> 15) * crc_polynomial;
+        }
+    }
+    return syndromes;
 }
 
 bool from_nibbles(const std::vector<uint8_t>& nibbles, const frame_format& format,

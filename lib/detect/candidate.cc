@@ -46,8 +46,7 @@ bool candidate::explains(const preamble_line& seen) const
 
 bool candidate::repeats(const candidate& known) const
 {
-    if (known.payload.empty() || (!payload.empty() && payload != known.payload) ||
-        !near(*this, known))
+    if (!known.payload || (payload && payload != known.payload) || !near(*this, known))
         return false;
     const preamble_line line = header.line(), other = known.header.line();
     const int chips = header.space().chips;

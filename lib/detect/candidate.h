@@ -15,10 +15,11 @@ struct candidate {
     const candidate_log* fate;
     uint64_t number; ///< in the log
     header_reader header;
-    bool first_search;              ///< it was not found by searching again
-    float left = 1;                 ///< the share of its amplitude that has not been subtracted
-    bool dropped = false;           ///< it was no frame, or one that is known
-    std::vector<uint8_t> payload{}; ///< once it has been reported with one that is good
+    bool first_search;    ///< it was not found by searching again
+    float left = 1;       ///< the share of its amplitude that has not been subtracted
+    bool dropped = false; ///< it was no frame, or one that is known
+    /// Once it has been reported with one that is good.
+    std::optional<std::vector<uint8_t>> payload{};
 
     template <typename... Words>
     void log(const Words&... words) const

@@ -192,8 +192,10 @@ void listener::read_headers(const sample_view& view)
     std::stable_sort(waiting.begin(), waiting.end(), [](const auto& a, const auto& b) {
         return a->header.place().amplitude > b->header.place().amplitude;
     });
-    for (size_t i = max_open - 1; i < waiting.size(); i++)
+    for (size_t i = max_open - 1; i < waiting.size(); i++) {
+        d_counts.expired += waiting[i]->header.has_header();
         waiting[i]->drop("the weakest of too many open frames");
+    }
     erase_dropped(d_open);
 }
 
@@ -238,6 +240,7 @@ void listener::take_complete(const sample_view& view, const listener* mirror, ca
         d_taken.push_back(frame);
         if (mirror &&
             mirror->find([&](const candidate& each) { return frame->is_image_of(each, shift); })) {
+            d_counts.images++;
             frame->log("dropped: the IQ image of a stronger frame");
         } else {
             out.push_back(frame);

@@ -20,7 +20,8 @@ struct receive_chain::impl {
     {
         for (const detected_frame& each : take_bursts(watch)) {
             try {
-                out.push_back(decode(demodulate(doppler->compensate(each))));
+                out.push_back(
+                    decode(demodulate(doppler->compensate(each)), settings.max_wrong_chance));
             } catch (const std::exception& error) {
                 if (!on_error)
                     throw;
@@ -88,8 +89,10 @@ void receive_chain::use(std::shared_ptr<estimator> doppler)
     if (!settings.cancel || !is_tracking(*doppler))
         self.stop_cancelling();
     else if (!self.cancelling)
-        self.cancelling.emplace(self.watch, std::llrint(settings.longest_delay_s() *
-                                                        settings.bw_hz * settings.oversampling()));
+        self.cancelling.emplace(
+            self.watch,
+            std::llrint(settings.longest_delay_s() * settings.bw_hz * settings.oversampling()),
+            settings.max_wrong_chance);
     self.doppler = std::move(doppler);
 }
 

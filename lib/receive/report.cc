@@ -36,6 +36,16 @@ double rounded(double value, double per_unit)
     return std::round(value * per_unit) / per_unit + 0.0;
 }
 
+/// Only a chance of 1 reads as 1, and none is claimed to be under what could ever be measured.
+double two_digits(double chance)
+{
+    constexpr double least = 1e-9, most = 0.99;
+    if (chance >= 1)
+        return 1;
+    chance = std::clamp(chance, least, most);
+    return rounded(chance, std::pow(10, 1 - std::floor(std::log10(chance))));
+}
+
 } // namespace
 
 report describe(const frame_info& info)
@@ -73,7 +83,8 @@ report describe(const frame_info& info)
          {"duration_s", rounded(duration_s, 1e9)},
          {"sample", int64_t{std::llrint(start_s * stream.sample_rate)}},
          {"sample_count", int64_t{std::llrint(duration_s * stream.sample_rate)}},
-         {"offset_hz", stream.offset_hz}});
+         {"offset_hz", stream.offset_hz},
+         {"cut", info.truncated}});
     if (stream.freq_hz)
         keys.emplace_back("freq_hz", *stream.freq_hz);
     return keys;
@@ -86,6 +97,7 @@ report describe(const frame& received)
                                                               : "none";
     report keys = describe(received.info);
     keys.insert(keys.begin(), {{"payload", hex(received.payload)}, {"crc", crc}});
+    keys.emplace_back("wrong_chance", two_digits(received.wrong_chance));
     return keys;
 }
 

@@ -67,6 +67,8 @@ const std::vector<setting_declaration>& setting_table()
          "the longest after its end that a freed frame may come out; by default 512 symbols of the slowest SF, and at least 1 s"},
         {"live", at(&s::live), "Live Input", "Cancellation", receiver_only, "", 0, 0, "",
          "the input cannot wait, so give up retries when the processor falls behind it"},
+        {"max_wrong_chance", at(&s::max_wrong_chance), "Max Wrong Chance", "Delivery", receiver_only, "", 0, 1, "",
+         "a payload with a greater chance of being wrong is withheld as bad; lower is stricter"},
     };
     // clang-format on
     return table;

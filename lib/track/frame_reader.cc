@@ -138,18 +138,25 @@ bool frame_reader::settle(frame_reading& best) const
     const auto at_start = std::find_if(best.track.begin(), best.track.end(),
                                        [](const smoothed_state& s) { return s.state.at > 0; });
     follower.describe(at_start->state.moved_to(0), info);
+    const double symbol_s = info.format.symbol_s(), sign = info.format.invert_iq ? -1 : 1;
+    info.estimates.clear();
+    for (auto slot = best.track.end() - d_layout.slots; slot != best.track.end(); ++slot)
+        info.estimates.push_back({slot->state.at * symbol_s, sign * slot->state.freq / symbol_s,
+                                  sign * slot->state.rate / square(symbol_s)});
 
-    best.decoded = decode_blocks(follower.blocks(), info, follower.crowded());
-    if (best.decoded.received.crc == crc_status::ok)
+    const auto sure = [&] {
+        return best.decoded.received.wrong_chance <= default_max_wrong_chance &&
+               (info.format.crc || (best.steady() && best.coherent()));
+    };
+    best.decoded = decode_blocks(follower.blocks(), info);
+    if (sure())
         return true;
     // Among other frames it is their peaks that cause errors, and a better track gains nothing.
     if (follower.has_skipped() || (follower.crowded() && d_effort == effort::lone))
         return false;
     read_along_track(best);
-    best.decoded = decode_blocks(list_blocks(demodulate(best.output)), info, follower.crowded());
-    if (info.format.crc)
-        return best.decoded.received.crc == crc_status::ok;
-    return best.steady() && best.coherent();
+    best.decoded = decode_blocks(list_blocks(demodulate(best.output)), info);
+    return sure();
 }
 
 std::vector<hypothesis> frame_reader::alternatives(const hypothesis& first,

@@ -40,7 +40,7 @@ frame_layout::frame_layout(const frame_format& format, int symbols)
 int symbol_count(const frame_format& format, int payload_bytes)
 {
     format.validate();
-    check_range("payload length in bytes", payload_bytes, 1, max_payload_bytes);
+    check_range("payload length in bytes", payload_bytes, 0, max_payload_bytes);
     return first_block(format).symbols() +
            later_block_count(format, payload_bytes) * later_block(format).symbols();
 }

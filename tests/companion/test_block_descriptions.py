@@ -53,7 +53,7 @@ LISTENING = {
 }
 # For each block, a value for every keyword of its constructor. None is a default.
 SETTINGS = {
-    "decoder": {},
+    "decoder": {"max_wrong_chance": 0.01},
     "demodulator": {},
     "doppler_channel": {
         "sample_rate": 1e6,
@@ -79,7 +79,14 @@ SETTINGS = {
     "midamble_inserter": {"interval": 5},
     "modulator": BURST,
     "radio_monitor": {"sample_rate": 1e6, "start_time": 2e9, "duration_s": 30},
-    "receiver": {**LISTENING, "fft_padding": 4, "cancel": False, "cancel_delay_s": 3, "live": True},
+    "receiver": {
+        **LISTENING,
+        "fft_padding": 4,
+        "cancel": False,
+        "cancel_delay_s": 3,
+        "live": True,
+        "max_wrong_chance": 0.01,
+    },
     "recording_source": {
         "path": "a.raw",
         "sample_format": "cs8",

@@ -135,7 +135,6 @@ def test_a_bad_setting_is_named(keywords, message):
 @pytest.mark.parametrize(
     ("payload", "error"),
     [
-        (b"", ValueError),
         (bytes(256), ValueError),
         ([256], ValueError),
         ("hi", TypeError),

@@ -28,7 +28,8 @@ def test_within_half_a_decibel_of_the_limit(name):
 def test_the_signals_are_as_weak_as_they_are_said_to_be():
     """With no CRC to pick a runner-up, no receiver can beat the limit."""
     link = under(LINKS["sf7-zenith"], "no-crc")
-    assert 0.5 < receive(link, link.limit_db - 0.5, 300, SEED).share < 0.9
+    outcome = receive(link, link.limit_db - 0.5, 300, SEED)
+    assert 0.5 < len({frame["payload"] for frame in outcome.frames} & set(outcome.sent)) / 300 < 0.9
 
 
 @pytest.mark.parametrize("name", ["sf7-horizon", "sf12-no-ldro-zenith"])

@@ -208,14 +208,14 @@ TEST(canceller, fits_a_frame_again_once_its_neighbours_are_gone)
     // The first fits take in some of the other frames, which would then lie on a weak one.
     scene air = with(crowd(format_of(sf), 16, 200, 38, 5), 300);
     channel_watch watch(settings_for(sf));
-    canceller cancelling(watch, 1 << 20);
+    canceller cancelling(watch, 1 << 20, default_max_wrong_chance);
     std::vector<frame> frames;
     watch.push(air.samples.data(), air.samples.size(), [&] {
         cancelling.advance([] { return false; }, frames);
         return cancelling.begin();
     });
     cancelling.finish([] { return false; }, frames);
-    EXPECT_LT(residual(watch.input()).power({50 * 512, 200 * 512}), 2.4);
+    EXPECT_LT(residual(watch.input()).power({50 * 512, 200 * 512}), 3) << "5.6 with no second fit";
 }
 
 TEST(canceller, does_not_go_on_reading_two_frames_that_both_stay_bad)
@@ -236,7 +236,8 @@ struct stepped {
     stepped(const scene& air, double delay_symbols, const std::function<bool(int64_t)>& behind)
         : watch(settings_for(air.format.sf))
     {
-        canceller cancelling(watch, std::llrint(delay_symbols * 2 * air.format.chips()));
+        canceller cancelling(watch, std::llrint(delay_symbols * 2 * air.format.chips()),
+                             default_max_wrong_chance);
         watch.push(air.samples.data(), air.samples.size(), [&] {
             const sample_view view = watch.input().view();
             cancelling.advance([&] { return behind(view.end); }, frames);

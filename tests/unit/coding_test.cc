@@ -22,9 +22,9 @@ soft_frame soft_of(const bytes& payload, float lead, const bytes& filling = {}, 
     return soft;
 }
 
-decoded_frame decode_of(const soft_frame& soft, bool crowded)
+decoded_frame decode_of(const soft_frame& soft)
 {
-    return decode_blocks(list_blocks(soft), soft.info, crowded);
+    return decode_blocks(list_blocks(soft), soft.info);
 }
 
 TEST(block_decoder, finds_what_an_exhaustive_search_finds)
@@ -74,7 +74,7 @@ TEST(block_decoder, doubts_a_block_that_only_the_unlisted_ones_rival)
 TEST(frame_decoder, gives_the_padding_that_was_sent)
 {
     const bytes payload = random_bytes(1, 14), filling = random_bytes(2);
-    const decoded_frame decoded = decode_of(soft_of(payload, 20, filling), false);
+    const decoded_frame decoded = decode_of(soft_of(payload, 20, filling));
     EXPECT_EQ(decoded.received.payload, payload);
     EXPECT_EQ(decoded.symbols, encode(payload, {}, filling));
     EXPECT_NE(decoded.symbols, encode(payload, {}));
@@ -82,30 +82,53 @@ TEST(frame_decoder, gives_the_padding_that_was_sent)
 
 TEST(frame_decoder, does_not_show_the_crc_a_payload_that_is_surely_wrong)
 {
-    EXPECT_FALSE(decode_of(soft_of(random_bytes(1), 3.5), false).passed_crc);
+    EXPECT_EQ(decode_of(soft_of(random_bytes(1), 3.5)).received.candidates, 0);
 }
 
-TEST(frame_decoder, asks_more_of_a_crowded_frame)
+TEST(frame_decoder, doubts_vague_symbols_where_the_crc_is_blind_and_not_elsewhere)
 {
-    // The last block's first and last symbols are vague, so much of what could be there is
-    // unlisted.
-    soft_frame soft = soft_of(random_bytes(1), 20);
-    const size_t symbols = soft.likelihoods.size() / 128;
-    for (const size_t symbol : {symbols - 5, symbols - 1})
+    const auto with_vague_block = [](size_t first_symbol) {
+        soft_frame soft = soft_of(random_bytes(1), 20);
+        for (const size_t symbol : {first_symbol, first_symbol + 4})
+            for (size_t value = 0; value < 128; value++)
+                soft.likelihoods[symbol * 128 + value] *= 2.4F / 20;
+        return soft;
+    };
+    EXPECT_LT(decode(with_vague_block(13)).wrong_chance, 1e-4);
+    // The last block's seven rows hold the CRC and the three nibbles before it. So 7 of the 127
+    // rivals pass, and each is e^4.8 times less likely.
+    const soft_frame last = with_vague_block(23 + 5);
+    EXPECT_EQ(decode(last).crc, crc_status::bad);
+    EXPECT_EQ(decode(last, 0.5).crc, crc_status::ok);
+}
+
+TEST(frame_decoder, gives_a_frame_with_no_crc_the_chance_of_any_error)
+{
+    // Two vague symbols of one block leave 127 rivals, each e^8 times less likely.
+    soft_frame soft = soft_of(random_bytes(1), 20, {}, false);
+    for (const size_t symbol : {8, 10})
         for (size_t value = 0; value < 128; value++)
-            soft.likelihoods[symbol * 128 + value] *= 2.4F / 20;
-    EXPECT_EQ(decode_of(soft, false).received.crc, crc_status::ok);
-    const decoded_frame crowded = decode_of(soft, true);
-    EXPECT_TRUE(crowded.passed_crc);
-    EXPECT_EQ(crowded.received.crc, crc_status::bad);
+            soft.likelihoods[symbol * 128 + value] *= 4.F / 20;
+    const double odds = 127 * std::exp(-8);
+    EXPECT_NEAR(decode(soft).wrong_chance, odds / (1 + odds), 0.005);
+    EXPECT_EQ(decode(soft).crc, crc_status::bad);
+    EXPECT_EQ(decode(soft, 0.1).crc, crc_status::none);
 }
 
-TEST(frame_decoder, passes_a_crowded_frame_with_no_crc_only_if_it_is_nearly_certain)
+TEST(framing, knows_which_changes_the_crc_misses)
 {
-    soft_frame soft = soft_of(random_bytes(1), 5.5, {}, false);
-    EXPECT_EQ(decode(soft).crc, crc_status::none);
-    soft.crowded = true;
-    EXPECT_EQ(decode(soft).crc, crc_status::bad);
+    std::mt19937 random(1);
+    const bytes sent = to_nibbles(random_bytes(1), {});
+    const std::vector<nibble_syndromes> syndromes = crc_syndromes({}, 15);
+    for (int trial = 0; trial < 200; trial++) {
+        bytes nibbles = sent, payload;
+        const size_t nibble = 5 + random() % 30, bit = random() % 4;
+        nibbles[nibble] ^= 1 << bit;
+        EXPECT_FALSE(from_nibbles(nibbles, {}, 15, payload));
+        for (int i = 0; i < 4; i++)
+            nibbles[35 + i] ^= syndromes[nibble][bit] >> 4 * i & 0xF;
+        EXPECT_TRUE(from_nibbles(nibbles, {}, 15, payload));
+    }
 }
 
 TEST(framing, refuses_a_header_with_any_one_bit_wrong)

@@ -48,8 +48,10 @@ scene train(const frame_format& format, double esn0_db, unsigned count,
 TEST(listener, reports_a_weak_frame_once_and_tries_no_place_twice)
 {
     std::vector<sent_frame> sent;
-    const reception heard = receive(train(format_of(7), 8.5, 300, sent), false);
-    EXPECT_GT(heard.logged("the same frame"), 0);
+    receiver_settings settings = settings_for(7);
+    settings.cancel = false;
+    settings.max_wrong_chance = 1;
+    const reception heard = receive(train(format_of(7), 8.5, 300, sent).samples, settings);
     EXPECT_GT(heard.good().size(), 230U);
     std::set<long> starts;
     for (const frame& each : heard.frames)

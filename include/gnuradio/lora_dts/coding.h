@@ -8,7 +8,7 @@
 
 namespace gr::lora_dts {
 
-/// Data symbols for 1 to 255 bytes, as chips send them: a textbook value is one higher, mod 2^SF.
+/// Data symbols for 0 to 255 bytes, as chips send them: a textbook value is one higher, mod 2^SF.
 /// The last block is padded with zeros.
 LORA_DTS_API std::vector<uint16_t> encode(const std::vector<uint8_t>& payload,
                                           const frame_format& format);

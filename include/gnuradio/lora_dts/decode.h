@@ -5,7 +5,9 @@
 
 namespace gr::lora_dts {
 
-/// The most likely payload, or one of up to 15 runners-up if the CRC picks it out.
+/// The most likely payload that passes the CRC, if there is one. It is `bad` all the same if its
+/// chance of being wrong is over the limit.
+LORA_DTS_API frame decode(const soft_frame& input, double max_wrong_chance);
 LORA_DTS_API frame decode(const soft_frame& input);
 
 /// Decodes symbols that were decided elsewhere: chip values, with no midambles. Reduced-rate ones

@@ -21,6 +21,8 @@ public:
     using frame_handler = std::function<void(const frame&)>;
 
     static sptr make();
+    /// A frame whose chance of being wrong is over the limit is `bad`.
+    static sptr make(double max_wrong_chance);
 
     /// Also calls `handler` with each frame, on the block's thread. Unlike a message queue, a slow
     /// handler holds the graph back. What it throws is logged.

@@ -50,6 +50,7 @@ struct detector_statistics {
     uint64_t preambles = 0;      ///< clear preambles with their downchirps
     uint64_t headers_failed = 0; ///< of those, the ones with no valid header behind them
     uint64_t filtered = 0;       ///< dropped for their sync word
+    uint64_t images = 0;         ///< dropped as the IQ image of a stronger frame
     uint64_t frames = 0;
     // Of a receiver that cancels:
     uint64_t cancelled = 0;    ///< frames that were decoded and subtracted
@@ -64,6 +65,7 @@ struct detector_statistics {
         preambles += other.preambles;
         headers_failed += other.headers_failed;
         filtered += other.filtered;
+        images += other.images;
         frames += other.frames;
         cancelled += other.cancelled;
         retries += other.retries;

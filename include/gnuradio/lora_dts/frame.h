@@ -12,6 +12,13 @@
 
 namespace gr::lora_dts {
 
+/// What an estimator takes the carrier to be, around one moment of a frame.
+struct carrier_estimate {
+    double time_s = 0; ///< from the start of the first downchirp
+    double hz = 0;     ///< from the channel's centre
+    double rate_hz_s = 0;
+};
+
 /// How the stream that held a frame relates to the world. The detector knows the first three.
 struct stream_context {
     double sample_rate = 0;
@@ -22,13 +29,15 @@ struct stream_context {
     std::optional<double> unix_s;  ///< of the first downchirp
     double correction_hz = 0;      ///< Doppler that was removed ahead of the detector
     double correction_rate_hz_s = 0;
+    /// What was removed from the first downchirp on, at each change of its rate.
+    std::vector<carrier_estimate> corrections{};
 };
 
 /// What is known of a frame besides its payload. Each stage passes it on and may refine it.
 struct frame_info {
-    frame_format format; ///< as found, with ldro set; the preamble is counted up to 128
+    frame_format format; ///< as found, with ldro set
     stream_context stream;
-    int payload_bytes = 0;     ///< 1 to 255
+    int payload_bytes = 0;     ///< 0 to 255
     bool truncated = false;    ///< the input ended inside the frame
     double time_s = 0;         ///< start of the first downchirp, by the detector's count of samples
     double snr_db = 0;         ///< signal power over the noise power inside the bandwidth
@@ -36,6 +45,11 @@ struct frame_info {
     double freq_offset_hz = 0; ///< from the channel's centre, at time_s
     double freq_rate_hz_s = 0; ///< at time_s
     double clock_ppm = 0;      ///< positive when chips arrive faster than the bandwidth says
+    /// The estimator's own, at the middle of each slot. Like `freq_offset_hz`, they leave out what
+    /// was removed ahead of the detector.
+    std::vector<carrier_estimate> estimates{};
+    /// The chance that the compensator followed a jump wrongly, in a way that no CRC would show.
+    double track_doubt = 0;
 };
 
 /// Carrier and timing near one point of a frame. A bin is one cycle per symbol.
@@ -110,11 +124,17 @@ struct soft_frame {
 
 enum class crc_status { ok, bad, none };
 
+/// Most frames are far surer than the limit, so under 1 in 5000 of those delivered is wrong.
+inline constexpr double default_max_wrong_chance = 1.0 / 500;
+
 struct frame {
     frame_info info;
     std::vector<uint8_t> payload;
     crc_status crc = crc_status::bad;
     int candidates = 0; ///< payloads that the CRC could have accepted, up to the one it did
+    /// That the payload is not what was sent. A frame is `bad` if this is over the receiver's
+    /// limit, and it is 1 if no payload passed the CRC.
+    double wrong_chance = 1;
 };
 
 } // namespace gr::lora_dts

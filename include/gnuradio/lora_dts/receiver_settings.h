@@ -16,6 +16,7 @@ struct LORA_DTS_API receiver_settings : detector_settings {
     bool cancel = true;
     std::optional<double> cancel_delay_s;
     bool live = false;
+    double max_wrong_chance = default_max_wrong_chance;
 
     /// Throws std::invalid_argument that names the setting and its range.
     void validate() const;
@@ -36,7 +37,7 @@ struct setting_declaration {
     const char* name;
     field where;
     const char* label;
-    const char* group; ///< "", "Frame", "Search" or "Cancellation"
+    const char* group; ///< "", "Frame", "Search", "Cancellation" or "Delivery"
     bool detector;     ///< the Frame Detector has it too
     const char* unit;
     double low; ///< with `high`, the range of a number; other settings may narrow it

@@ -160,8 +160,11 @@ void bind_receive(py::module_& core)
 
     core.def("demodulate", &demodulate, "frame"_a, release_gil());
     core.def(
-        "decode", [](const soft_frame& input) { return to_dict(describe(decode(input))); },
-        "frame"_a);
+        "decode",
+        [](const soft_frame& input, double max_wrong_chance) {
+            return to_dict(describe(decode(input, max_wrong_chance)));
+        },
+        "frame"_a, "max_wrong_chance"_a = default_max_wrong_chance);
     core.def(
         "decode_symbols",
         [](const std::vector<uint16_t>& symbols, const frame_format& format, int payload_bytes) {

@@ -64,7 +64,8 @@ void bind_receive_blocks(py::module_& m)
         .def(py::init(&demodulator::make));
 
     block_class<decoder>(m, "decoder", "Turns symbols into a payload PDU with its measurements.")
-        .def(py::init(&decoder::make))
+        .def(py::init(py::overload_cast<double>(&decoder::make)),
+             "max_wrong_chance"_a = default_max_wrong_chance)
         .def(
             "set_frame_handler",
             [](decoder& self, const py::object& handler) {

@@ -23,9 +23,10 @@ inline py::dict to_dict(const detector_statistics& counts)
     using namespace py::literals;
     return py::dict("samples"_a = counts.samples, "bad_samples"_a = counts.bad_samples,
                     "preambles"_a = counts.preambles, "headers_failed"_a = counts.headers_failed,
-                    "filtered"_a = counts.filtered, "frames"_a = counts.frames,
-                    "cancelled"_a = counts.cancelled, "retries"_a = counts.retries,
-                    "retries_shed"_a = counts.retries_shed, "expired"_a = counts.expired);
+                    "filtered"_a = counts.filtered, "images"_a = counts.images,
+                    "frames"_a = counts.frames, "cancelled"_a = counts.cancelled,
+                    "retries"_a = counts.retries, "retries_shed"_a = counts.retries_shed,
+                    "expired"_a = counts.expired);
 }
 
 /// Holds a Python object for C++ threads, which must take the GIL to let it go.

@@ -1,0 +1,166 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding/wrong_chance.h"
+
+#include "coding/framing.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::lora_dts {
+namespace {
+
+constexpr double chance_pass = 1.0 / 65536;
+constexpr float negligible_cost = 25; // a million such rivals add up to odds of 1e-5
+
+struct rival {
+    unsigned syndrome;
+    double odds;
+};
+
+/// What else one block could be, over the likelihood of what it was taken for.
+class block_rivals
+{
+public:
+    /// `syndromes` starts at the block's first nibble. Rows from `used` on are padding, and those
+    /// before `fixed` are the header.
+    block_rivals(const block_code& code, const nibble_syndromes* syndromes, int fixed, int used)
+        : d_code(code), d_syndromes(syndromes), d_fixed(fixed), d_used(std::min(used, code.rows))
+    {
+    }
+
+    void weigh(const block_list& list, const block_candidate& taken)
+    {
+        for (const block_candidate& other : list)
+            add_listed(taken, other, list.likelihoods != nullptr);
+        if (!list.likelihoods)
+            return;
+        for (unsigned words = 1; words < 16; words++)
+            if (d_code.symbols_changed_with(words) == d_code.distance())
+                add_nearest(*list.likelihoods, taken.words, words);
+        // A farther block is two or more of the nearest changes, each of which must pass.
+        const double far = list.unlisted_far * std::exp(double{taken.cost - list[0].cost});
+        const double missed = d_nearest > 0 ? d_nearest_passing / d_nearest : 0;
+        d_all += far;
+        d_passing += far * std::max(missed * missed, chance_pass);
+    }
+
+    double all() const { return d_all / d_own; }
+    /// Those that pass the CRC with every other block as it was taken.
+    double passing() const { return d_passing / d_own; }
+
+    /// The odds of an error here and one in `other`, where each hides the other.
+    double hidden_by(const block_rivals& other) const
+    {
+        double odds = 0;
+        for (const rival& one : d_listed)
+            for (const rival& two : other.d_listed)
+                odds += one.syndrome == two.syndrome ? one.odds * two.odds : 0;
+        return odds / (d_own * other.d_own);
+    }
+
+private:
+    bool is_padding(unsigned rows) const { return (rows & ((1U << d_used) - 1)) == 0; }
+
+    void add(unsigned rows, unsigned syndrome, double odds)
+    {
+        (is_padding(rows) ? d_own : d_all) += odds;
+        d_passing += !is_padding(rows) && syndrome == 0 ? odds : 0;
+    }
+
+    void add_listed(const block_candidate& taken, const block_candidate& other, bool only_far)
+    {
+        unsigned rows = 0, syndrome = 0;
+        for (int word = 0; word < 4; word++) {
+            const unsigned change = taken.words[word] ^ other.words[word];
+            rows |= change;
+            for (int row = 0; row < d_used; row++)
+                syndrome ^= (change >> row & 1) ? d_syndromes[row][word] : 0U;
+        }
+        const double odds = std::exp(double{taken.cost - other.cost});
+        if (rows != 0 && !(only_far && d_code.are_nearest(taken.words, other.words)))
+            add(rows, syndrome, odds);
+        if (!is_padding(rows))
+            d_listed.push_back({syndrome, odds});
+    }
+
+    /// Every block that differs by one change to each of `words`. Symbols and syndromes are linear
+    /// in that change, so a walk in Gray order takes one XOR a step for each.
+    void add_nearest(const std::vector<float>& likelihoods, const block_words& taken,
+                     unsigned words)
+    {
+        struct symbol {
+            const float* likelihoods;
+            unsigned value;
+            std::array<unsigned, max_sf> step_by_row;
+        };
+        std::vector<symbol> changed;
+        float base = 0;
+        for (int position = 0; position < d_code.symbols(); position++) {
+            if (!__builtin_parity(d_code.mask(position) & words))
+                continue;
+            symbol next{&likelihoods[position << d_code.rows],
+                        unsigned{d_code.symbol(taken, position)} / d_code.step(),
+                        {}};
+            for (int row = 0; row < d_code.rows; row++)
+                next.step_by_row[row] = d_code.to_symbol(1U << row, position) / d_code.step();
+            base += next.likelihoods[next.value];
+            changed.push_back(next);
+        }
+        std::array<unsigned, max_sf> syndrome_by_row{};
+        for (int row = 0; row < d_used; row++)
+            syndrome_by_row[row] = block_code::combine(d_syndromes[row], words);
+
+        unsigned rows = 0, syndrome = 0;
+        for (unsigned count = 1; count < 1U << (d_code.rows - d_fixed); count++) {
+            const int row = d_fixed + __builtin_ctz(count);
+            rows ^= 1U << row;
+            syndrome ^= syndrome_by_row[row];
+            float cost = base;
+            for (symbol& each : changed)
+                cost -= each.likelihoods[each.value ^= each.step_by_row[row]];
+            if (cost < negligible_cost)
+                add(rows, syndrome, std::exp(-double{cost}));
+            d_nearest++;
+            d_nearest_passing += syndrome == 0 && !is_padding(rows);
+        }
+    }
+
+    block_code d_code;
+    const nibble_syndromes* d_syndromes;
+    int d_fixed, d_used;
+    std::vector<rival> d_listed;
+    double d_own = 1; ///< with the blocks that differ only in their padding
+    double d_all = 0, d_passing = 0;
+    double d_nearest = 0, d_nearest_passing = 0; ///< counts
+};
+
+} // namespace
+
+double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_t>& ranks,
+                  const frame_info& info)
+{
+    const frame_format& format = info.format;
+    const std::vector<nibble_syndromes> syndromes = crc_syndromes(format, info.payload_bytes);
+    // The odds of errors in one block, in several, and of those that are known to pass.
+    double in_one = 0, in_several = 0, passing = 0;
+    std::optional<block_rivals> before;
+    for (size_t block = 0, nibble = 0; block < blocks.size(); block++) {
+        const block_code code = block == 0 ? first_block(format) : later_block(format);
+        block_rivals rivals(code, syndromes.data() + nibble,
+                            block == 0 ? header_nibbles(format) : 0,
+                            static_cast<int>(syndromes.size() - nibble));
+        rivals.weigh(blocks[block], blocks[block][ranks[block]]);
+        passing += rivals.passing() + (before ? rivals.hidden_by(*before) : 0);
+        in_several += (in_one + in_several) * rivals.all();
+        in_one += rivals.all();
+        before = std::move(rivals);
+        nibble += code.rows;
+    }
+    // Another header would make another frame of the same symbols.
+    const double other_header = blocks[0].other_headers.value_or(0) *
+                                std::exp(blocks[0][ranks[0]].cost - blocks[0][0].cost);
+    return format.crc ? passing + chance_pass * (in_several + other_header)
+                      : in_one + in_several + other_header;
+}
+
+} // namespace gr::lora_dts
