@@ -12,6 +12,7 @@ from gnuradio import blocks, gr, lora_dts
 from gnuradio.lora_dts.errors import InputError
 from gnuradio.lora_dts.recordings import open_recording
 from gnuradio.lora_dts.recordings.names import read_name
+from gnuradio.lora_dts.recordings.sample_types import parse_sample_type
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -45,6 +46,18 @@ def test_extension_gives_format_and_scale(tmp_path, load, name, stored, expected
         ("2026-03-01_18-30-05_2400000SPS_868100000Hz.s16", ("cs16", 2.4e6, 868.1e6, MOMENT)),
         ("2026-03-01_18-30-05-250_1000SPS_0Hz.f32", ("cf32", 1000, None, MOMENT + 0.25)),
         ("norbi_436.703MHz_125kHz_1Msps.cu8", ("cu8", 1e6, 436.703e6, None)),
+        ("g001_436.7M_1000k.cu8", ("cu8", 1e6, 436.7e6, None)),
+        ("g123_868.3M_250k.cs16", ("cs16", 250e3, 868.3e6, None)),
+        ("RTL-SDR-433_920MHz-1MSps-1MHz.complex16s", ("cs8", 1e6, 433.92e6, None)),
+        ("HackRF-2_45GHz-2_4MSps-8MHz.complex16u", ("cu8", 2.4e6, 2.45e9, None)),
+        ("USRP-50_5MHz-62_5KSps.complex32s", ("cs16", 62.5e3, 50.5e6, None)),
+        ("norbi_436_703MHz_2_4Msps.complex32u", ("cu16", 2.4e6, 436.703e6, None)),
+        ("f433-92MHz_fs1_024Msps.cu8", ("cu8", 1.024e6, 433.92e6, None)),
+        ("433p92MHz_2p4Msps.cu8", ("cu8", 2.4e6, 433.92e6, None)),
+        ("take_2_868MHz_take_3_250ksps.cu8", ("cu8", 250e3, 868e6, None)),
+        ("2026-03-15_2Msps_sf7_433MHz.cu8", ("cu8", 2e6, 433e6, None)),
+        ("868_1MHz_sf7_1Msps.cu8", ("cu8", 1e6, 868.1e6, None)),
+        ("take_2_4Msps_take_1_50MHz.cu8", ("cu8", None, None, None)),
         ("sf7_125kHz.cu8", ("cu8", None, None, None)),
         ("868,3MHz_2,4Msps.cu8", ("cu8", None, None, None)),
         ("from_868MHz_to_870MHz.bin", (None, None, None, None)),
@@ -56,18 +69,25 @@ def test_names(name, facts):
     assert (found.sample_type and found.sample_type.name, *found[1:4]) == facts
 
 
-def test_sdrpp_time_is_local(monkeypatch):
+@pytest.mark.parametrize(
+    "name",
+    [
+        "baseband_436703000Hz_20-30-05_01-03-2026.wav",
+        "Radio-20260301_203005-436_703MHz-1_024MSps-1_024MHz.complex",
+    ],
+)
+def test_sdrpp_and_urh_write_local_time(monkeypatch, name):
     try:
         with monkeypatch.context() as patch:
             patch.setenv("TZ", "EET-2")
             time.tzset()
-            found = read_name(Path("baseband_436703000Hz_20-30-05_01-03-2026.wav"))
+            found = read_name(Path(name))
     finally:
         time.tzset()
     assert (found.center_hz, found.start_time) == (436.703e6, MOMENT)
 
 
-@given(st.from_regex(r"(gqrx_|\d{6}|\d{8}|\d\d-|\d{1,30}|[_.Z]|[kM]?Hz|SPS|_fc){1,12}"))
+@given(st.from_regex(r"(gqrx_|\d{6}|\d{8}|\d\d-|\d{1,30}|[-_.Zp]|[kM]?(Hz)?|SPS|_fc){1,12}"))
 def test_any_name_gives_positive_numbers_or_nothing(name):
     found = read_name(Path(name))
     assert all(x is None or 0 < x < np.inf for x in (found.sample_rate, found.center_hz))
@@ -90,7 +110,6 @@ def test_options_override_the_name(tmp_path, load):
         ("a.cu8", b"", {}, "is empty"),
         ("a.cu8", None, {}, "No such file"),
         ("a.cf32", bytes(7), {"sample_rate": 1}, "holds no samples"),
-        ("a.cu8.gz", bytes(16), {}, "unpack"),
         ("a.cu8", bytes(16), {"sample_rate": float("nan")}, "--rate must be"),
         ("a.cu8", bytes(16), {"sample_format": "mp3"}, "--format must be"),
         (".", None, {}, "is a folder"),
@@ -101,6 +120,38 @@ def test_bad_input_is_named(tmp_path, name, content, overrides, message):
         (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=message):
         open_recording(tmp_path / name, **overrides)
+
+
+def test_i_and_q_are_swapped_on_request(tmp_path, noise, load):
+    noise.tofile(tmp_path / "a.cf32")
+    assert np.array_equal(
+        load(tmp_path / "a.cf32", sample_rate=1, swap_iq=True)[1], 1j * noise.conj()
+    )
+
+
+def signals():
+    rng = np.random.default_rng(4)
+    noise = rng.normal(size=40_000).view(complex)
+    chirp = np.exp(1j * np.pi * np.arange(20_000) ** 2 / 4099)
+    return {
+        "a quiet dongle": 0.003 * noise,
+        "noise": 0.2 * noise,
+        "a strong frame": 0.7 * chirp + 0.01 * noise,
+        "a frame at full scale": chirp,
+        "and silence": np.append(chirp, np.zeros(30_000)),
+        "clipped": 3 * noise,
+    }
+
+
+@pytest.mark.parametrize("signal", signals())
+@pytest.mark.parametrize("true, other", [("cu8", "cs8"), ("cs8", "cu8"), ("cs16", "cu16")])
+def test_the_wrong_signedness_warns(tmp_path, load, caplog, signal, true, other):
+    (path := tmp_path / "a.bin").write_bytes(parse_sample_type(true).encode(signals()[signal])[0])
+    load(path, sample_format=true, sample_rate=1)
+    assert not caplog.text
+    if signal != "clipped":  # Misread, it is a quiet signal with spikes.
+        load(path, sample_format=other, sample_rate=1)
+        assert caplog.text.count(f"try --format {true}") == 1
 
 
 def test_partial_last_sample_is_dropped(tmp_path, noise, play, caplog):

@@ -19,6 +19,7 @@ from ..recordings import Recording, check_writable, create_recording, open_recor
 from ..recordings.sample_types import type_of_extension
 from ..units import format_number
 from . import options, orbit_options, values
+from .parser import Once
 from .progress import RecordingProgress
 from .runner import Runner, end_when_idle
 
@@ -40,10 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("input", metavar="IN", help="any recording, or - for standard input")
     parser.add_argument("output", metavar="OUT", help="raw, .sigmf-meta, .sigmf or -")
-    options.add_sample_options(parser)
+    options.add_swap_option(options.add_sample_options(parser))
 
     add = parser.add_argument_group("signal").add_argument
-    add("--satellite", metavar="NAME|NORAD|FILE", help="gives frequency, bandwidth and SF")
+    add("--satellite", action=Once, metavar="NAME|NORAD|FILE", help="gives --freq, --bw and --sf")
     add(
         "--freq",
         dest="freq_hz",
@@ -92,7 +93,12 @@ def run(args: argparse.Namespace) -> int:
     if args.json and args.output == "-":
         raise InputError("--json and the samples cannot share standard output; use --truth FILE")
     with open_recording(
-        args.input, args.sample_format, args.sample_rate, args.center_hz, args.start_time
+        args.input,
+        args.sample_format,
+        args.sample_rate,
+        args.center_hz,
+        args.start_time,
+        swap_iq=args.swap_iq,
     ) as recording:
         taken = [
             *recording.files,
@@ -126,8 +132,7 @@ def run(args: argparse.Namespace) -> int:
             gain = _gain(args, keywords, clips="f" not in out.sample_type.component)
             scale = [] if gain == 1 else [blocks.multiply_const_cc(gain)]
             runner.graph.connect(source, block, *scale, out.sink())
-            from_pipe = recording.duration_s is None
-            runner.run(drain=(lambda: end_when_idle(source)) if from_pipe else None)
+            runner.run(drain=(lambda: end_when_idle(source)) if recording.is_pipe else None)
         if truth:
             truth.write("".join(states.lines).encode())
     if args.json:
@@ -180,7 +185,7 @@ def _signal_power(args: argparse.Namespace, recording: Recording) -> float:
         return float(10 ** (args.signal_level / 10))
     if args.snr is None and args.esn0 is None:
         return 1.0
-    if recording.duration_s is None:
+    if recording.is_pipe:
         log.info("taking frames to be at full scale; --signal-level says otherwise")
         return 1.0
     strongest = 0.0

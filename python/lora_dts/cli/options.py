@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..settings import SETTINGS
 from ..units import format_number
 from . import values
+from .parser import Once
 from .setting_options import add_setting
 
 if TYPE_CHECKING:
@@ -112,7 +113,7 @@ def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False)
 
     add(
         "--satellite",
-        action=either("store", "append"),
+        action=either(Once, "append"),
         metavar="NAME|NORAD|FILE",
         help="take the settings that no option gives from this satellite"
         + either("", "; repeat it to receive several at once"),

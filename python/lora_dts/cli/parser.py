@@ -42,6 +42,17 @@ class Parser(argparse.ArgumentParser):
         return [name for action in self._actions for name in action.option_strings]
 
 
+class Once(argparse.Action):
+    """For an option that other commands take several times: argparse would keep the last."""
+
+    def __call__(
+        self, parser: Any, namespace: Any, values: Any, option_string: str | None = None
+    ) -> None:
+        if getattr(namespace, self.dest) not in (None, values):
+            parser.error(f"{option_string} is given twice, and this command takes one")
+        setattr(namespace, self.dest, values)
+
+
 def nearest(word: str, known: Sequence[str]) -> str:
     """The end of a message that offers what `word` is a slip, a short or a long form of."""
     import difflib

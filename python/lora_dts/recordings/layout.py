@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 from .sample_types import SampleType
 
+# SDRangel keeps 24 bits in the low end of a 32-bit integer.
+GAIN_OF_24_BITS_IN_32 = 256.0
+
 
 @dataclass
 class Capture:
@@ -23,5 +26,8 @@ class Layout:
     sample_type: SampleType | None = None
     sample_rate: float | None = None
     offset_bytes: int = 0
-    size_bytes: int | None = None  # None for a pipe
+    size_bytes: int | None = None  # None for a pipe or a compressed file
     captures: list[Capture] = field(default_factory=lambda: [Capture()])
+    gain: float = 1.0  # brings the samples' full scale to that of their type
+    sample_clock: bool = False  # its times count samples, and are not readings of a host's clock
+    zone_known: bool = True  # False where some programs write local time, and others UTC

@@ -13,14 +13,16 @@ from ..textfile import excerpt
 # Spelt out, since importing numpy.typing adds 6 ms to every start.
 Samples = np.ndarray[Any, np.dtype[np.complex64]]
 
-SAMPLE_FORMATS = ("cf32", "cs16", "cs8", "cu8")
+SAMPLE_FORMATS = ("cf32", "cs32", "cs16", "cs8", "cu8")
 
+# Universal Radio Hacker counts the bits of I and Q together: its complex16s is cs8.
 _EXTENSIONS = {
     "f32": ("cf32", "fc32", "f32", "cfile", "c32", "complex"),
-    "i16": ("cs16", "sc16", "ci16", "s16", "c16"),
-    "i8": ("cs8", "sc8", "ci8", "s8"),
-    "u8": ("cu8", "u8"),
-    "i32": ("cs32", "s32"),
+    "i16": ("cs16", "sc16", "ci16", "s16", "c16", "complex32s"),
+    "u16": ("cu16", "complex32u"),
+    "i8": ("cs8", "sc8", "ci8", "s8", "complex16s"),
+    "u8": ("cu8", "u8", "complex16u"),
+    "i32": ("cs32", "sc32", "ci32", "s32"),
     "f64": ("cf64", "fc64"),
 }
 _NAME = re.compile(r"c(f64|f32|[isu](?:32|16|8))(?:_([lb])e)?")
@@ -65,7 +67,7 @@ class SampleType(NamedTuple):
 
 
 def parse_sample_type(name: str, where: str = "--format") -> SampleType:
-    """Reads cf32, cs16, cs8 and cu8, and every complex type of SigMF, such as ci16_be."""
+    """Reads SAMPLE_FORMATS, and every complex type of SigMF, such as ci16_be."""
     word = name.strip().lower()
     if match := _NAME.fullmatch(word):
         return SampleType(match[1].replace("s", "i"), match[2] == "b")

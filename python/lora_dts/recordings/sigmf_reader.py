@@ -14,12 +14,14 @@ from typing import Any
 from .. import textfile
 from ..errors import InputError
 from ..units import parse_utc
-from .layout import Capture, Layout
+from .content import COMPRESSED_SUFFIXES, Content, Reader
+from .layout import GAIN_OF_24_BITS_IN_32, Capture, Layout
 from .sample_types import parse_sample_type
 
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 MAX_METADATA_BYTES = 32 << 20
 MAX_ARCHIVE_MEMBERS = 1000
+_OVER_THE_LIMIT = MAX_METADATA_BYTES + 1
 
 _log = logging.getLogger(__name__)
 
@@ -29,63 +31,73 @@ def partner(path: Path, suffix: str) -> Path:
     return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
 
 
-def read_pair(meta_path: Path) -> tuple[Path, Layout]:
+def read_pair(meta_path: Path) -> tuple[Content, Layout]:
     name = str(meta_path)
     document = textfile.load_json(meta_path, MAX_METADATA_BYTES)
     header = _global(document, name)
     dataset = _dataset_name(header, name)
-    data_path = meta_path.with_name(dataset) if dataset else partner(meta_path, DATA)
-    if not data_path.exists():
+    wanted = meta_path.with_name(dataset) if dataset else partner(meta_path, DATA)
+    names = (Path(f"{wanted}{suffix}") for suffix in ("", *COMPRESSED_SUFFIXES))
+    data_path = next((path for path in names if path.exists()), None)
+    if data_path is None:
         why = "is metadata only" if header.get("core:metadata_only") else "needs its samples"
-        raise InputError(f"{name} {why}: there is no {textfile.printable(str(data_path))}")
-    size_bytes = data_path.stat().st_size if data_path.is_file() else None
-    return data_path, _layout(document, name, 0, size_bytes)
+        raise InputError(f"{name} {why}: there is no {textfile.printable(str(wanted))}")
+    content = Content.of_file(data_path)
+    plain = data_path.is_file() and not content.compression
+    return content, _layout(document, name, 0, data_path.stat().st_size if plain else None)
 
 
-def read_archive(path: Path) -> Layout:
+def read_archive(reader: Reader, name: str) -> Layout:
     import tarfile
 
-    members: dict[str, tarfile.TarInfo] = {}
+    members: dict[Path, tarfile.TarInfo] = {}
+    metas: dict[Path, bytes] = {}
+    not_tar = InputError(f"{name} is not a SigMF archive (a tar file), or is cut short")
     try:
-        with tarfile.open(path, "r:") as archive:
-            try:
-                for member in itertools.islice(archive, MAX_ARCHIVE_MEMBERS):
-                    # macOS adds a ._ twin of each file.
-                    if member.isfile() and not Path(member.name).name.startswith("._"):
-                        members[member.name] = member
-            except tarfile.ReadError:
-                pass  # Cut short: what comes before the cut may be enough.
-            metas = [member for name, member in members.items() if name.lower().endswith(META)]
-            if not metas:
-                raise InputError(f"{path} holds no {META} file; it may be cut short")
-            if len(metas) > 1:
-                raise InputError(f"{path} holds {len(metas)} recordings; unpack it with tar -xf")
-            if metas[0].size > MAX_METADATA_BYTES:
-                raise InputError(
-                    f"{path}: the metadata is over the limit of {MAX_METADATA_BYTES >> 20} MiB"
-                )
-            stream = archive.extractfile(metas[0])
-            text = (stream.read() if stream else b"").decode("utf-8-sig", errors="replace")
-    except (tarfile.TarError, ValueError, OverflowError) as error:
-        if isinstance(error, InputError):
-            raise
+        archive = tarfile.TarFile(fileobj=_Seekable(reader))  # type: ignore[arg-type]
+        for member in itertools.islice(archive, MAX_ARCHIVE_MEMBERS):
+            path = Path(member.name)
+            if member.isfile() and not path.name.startswith("._"):  # macOS adds a ._ twin.
+                members[path] = member
+                if path.suffix.lower() == META:
+                    metas[path] = b"" if metas else reader.read(min(member.size, _OVER_THE_LIMIT))
+    except tarfile.ReadError:
+        if not members:  # If it is only cut short, what comes before the cut may be enough.
+            raise not_tar from None
+    except (tarfile.TarError, ValueError, OverflowError):
+        raise not_tar from None
+    if not metas:
+        raise InputError(f"{name} holds no {META} file; it may be cut short")
+    if len(metas) > 1:
+        raise InputError(f"{name} holds {len(metas)} recordings; unpack it with tar -xf")
+    ((meta_path, text),) = metas.items()
+    if len(text) > MAX_METADATA_BYTES:
         raise InputError(
-            f"{path} is not a SigMF archive (an uncompressed tar file), or is cut short"
-        ) from None
+            f"{name}: the metadata is over the limit of {MAX_METADATA_BYTES >> 20} MiB"
+        )
+    if len(text) < members[meta_path].size:
+        raise not_tar
 
-    document = textfile.parse_json(text, str(path))
-    dataset = _dataset_name(_global(document, str(path)), str(path))
-    meta_path = Path(metas[0].name)
+    document = textfile.parse_json(text.decode("utf-8-sig", errors="replace"), name)
+    dataset = _dataset_name(_global(document, name), name)
     wanted = meta_path.with_name(dataset) if dataset else partner(meta_path, DATA)
-    data = next((member for name, member in members.items() if Path(name) == wanted), None)
+    data = members.get(wanted)
     if data is None:
-        raise InputError(f"{path} holds no samples: {textfile.excerpt(wanted.name)} is missing")
+        raise InputError(f"{name} holds no samples: {textfile.excerpt(wanted.name)} is missing")
     if data.issparse():
-        raise InputError(f"{path} holds its samples as a sparse file; unpack it with tar -xf")
-    size_bytes = min(data.size, path.stat().st_size - data.offset_data)
+        raise InputError(f"{name} holds its samples as a sparse file; unpack it with tar -xf")
+    size_bytes = min(data.size, reader.skip_to_end() - data.offset_data)
     if size_bytes < data.size:
-        _log.warning("%s is cut short: it has %d of %d bytes", path, size_bytes, data.size)
-    return _layout(document, str(path), data.offset_data, size_bytes)
+        _log.warning("%s is cut short: it has %d of %d bytes", name, size_bytes, data.size)
+    return _layout(document, name, data.offset_data, size_bytes)
+
+
+class _Seekable:
+    """What tarfile needs to list an archive, for which it seeks only forward."""
+
+    def __init__(self, reader: Reader) -> None:
+        self.read, self.seek = reader.read, reader.skip_to
+        self.tell = lambda: reader.position
 
 
 def _global(document: Any, name: str) -> dict[str, Any]:
@@ -114,7 +126,7 @@ def _layout(document: Any, name: str, offset_bytes: int, size_bytes: int | None)
             needed = textfile.excerpt(extension.get("name"))
             _log.warning("%s needs the SigMF extension %s; reading it without", name, needed)
 
-    layout = Layout("SigMF", offset_bytes=offset_bytes)
+    layout = Layout("SigMF", offset_bytes=offset_bytes, sample_clock=True)
     if (datatype := header.get("core:datatype")) is not None:
         layout.sample_type = parse_sample_type(str(datatype), f"{name}: core:datatype")
     layout.sample_rate = _number(header, "core:sample_rate", name, 0, 1e12) or None
@@ -124,6 +136,7 @@ def _layout(document: Any, name: str, offset_bytes: int, size_bytes: int | None)
     entries = document.get("captures") or [{}]
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(f"{name}: 'captures' must be a list of objects")
+    _follow_sdrangel(header, entries, name, layout)
     captures = [_capture(entry, name) for entry in entries]
     captures.sort(key=lambda capture: capture.sample_start)
     # Indices count from core:offset, though some programs count them from the file's start.
@@ -135,6 +148,18 @@ def _layout(document: Any, name: str, offset_bytes: int, size_bytes: int | None)
         captures.insert(0, Capture(center_hz=captures[0].center_hz))
     layout.captures = captures
     return layout
+
+
+def _follow_sdrangel(
+    header: dict[str, Any], entries: list[dict[str, Any]], name: str, layout: Layout
+) -> None:
+    """Its 32-bit samples hold 24 bits, whatever rx_bits is: sdrbase/dsp/sigmffilerecord.cpp."""
+    if "sdrangel:rx_bits" in header and layout.sample_type and layout.sample_type[0] == "i32":
+        layout.gain = GAIN_OF_24_BITS_IN_32
+    rates = {_number(entry, "sdrangel:sample_rate", name, 0, 1e12) or 0 for entry in entries} - {0}
+    if len(rates) > 1:
+        raise InputError(f"{name}: its captures have different values of sdrangel:sample_rate")
+    layout.sample_rate = rates.pop() if rates else layout.sample_rate
 
 
 def _capture(entry: dict[str, Any], name: str) -> Capture:

@@ -6,16 +6,18 @@ recorder that was killed, and it does not say where the samples lie.
 """
 
 import logging
-import os
 import struct
 
 from ..errors import InputError
+from .auxi import read_auxi
+from .content import Reader
 from .layout import Layout
 from .sample_types import SampleType
 
 MAX_CHUNKS = 1000
 MAX_HEADER_BYTES = 16 << 20
 
+_MAX_AUXI_BYTES = 64 << 10
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 _COMPONENTS = {
     (_PCM, 8): "u8",
@@ -33,24 +35,15 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE"
 
 
-def read_exactly(descriptor: int, size: int) -> bytes:
-    """Fewer bytes only at the end of the input. Takes no more than asked from a pipe."""
-    data = bytearray()
-    while len(data) < size and (more := os.read(descriptor, size - len(data))):
-        data += more
-    return bytes(data)
-
-
-def read_wav(descriptor: int, head: bytes, file_bytes: int | None, name: str) -> Layout:
-    """Reads on from `head`, the first 12 bytes, up to the samples. A pipe has no `file_bytes`."""
-    order = ">" if head.startswith(b"RIFX") else "<"
-    layout = Layout("WAV", offset_bytes=len(head))
+def read_wav(reader: Reader, name: str) -> Layout:
+    """Leaves a pipe at its first sample."""
+    order = ">" if reader.read(12).startswith(b"RIFX") else "<"
+    layout = Layout("WAV")
 
     def take(size: int) -> bytes:
-        layout.offset_bytes += size
-        if layout.offset_bytes > MAX_HEADER_BYTES:
+        if reader.position + size > MAX_HEADER_BYTES:
             raise InputError(f"{name}: no samples in the first {MAX_HEADER_BYTES >> 20} MiB")
-        data = read_exactly(descriptor, size)
+        data = reader.read(size)
         if len(data) < size:
             raise InputError(f"{name} is cut short: it ends inside its WAV header")
         return data
@@ -65,22 +58,19 @@ def read_wav(descriptor: int, head: bytes, file_bytes: int | None, name: str) ->
             layout.sample_type, layout.sample_rate = _read_format(body, order, name)
         elif tag == b"ds64" and size >= 16:
             (long_size,) = struct.unpack_from("<Q", body, 8)
-        elif tag == b"auxi" and size >= 36:
-            # SpectraVue's chunk, also from SDR# and HDSDR: two times, then the frequency.
-            # SDR Console puts XML under the same tag, so the year must look like one.
-            year, center_hz = struct.unpack_from("<H30xI", body)
-            if 1990 <= year <= 2200 and center_hz:
-                layout.captures[0].center_hz = float(center_hz)
+        elif tag == b"auxi":
+            read_auxi(body[:_MAX_AUXI_BYTES], layout)
     else:
         raise InputError(f"{name}: no samples in the first {MAX_CHUNKS} WAV chunks")
     if layout.sample_type is None:
         raise InputError(f"{name}: the WAV header has no format chunk before the samples")
 
-    if file_bytes is not None:
+    layout.offset_bytes = reader.position
+    if reader.size_bytes is not None:
         claimed = long_size if size == 0xFFFFFFFF and long_size is not None else size
         layout.size_bytes = claimed
-        if not _chunks_follow(descriptor, layout.offset_bytes + claimed, file_bytes, order):
-            layout.size_bytes = file_bytes - layout.offset_bytes
+        if not _read_last_chunks(reader, reader.size_bytes, order, layout, claimed):
+            layout.size_bytes = reader.size_bytes - layout.offset_bytes
             _log.warning(
                 "%s: the WAV header gives %d bytes of samples; reading the %d that are there",
                 *(name, claimed, layout.size_bytes),
@@ -107,14 +97,20 @@ def _read_format(body: bytes, order: str, name: str) -> tuple[SampleType, float 
     return SampleType(component, order == ">"), float(rate) or None
 
 
-def _chunks_follow(descriptor: int, position: int, file_bytes: int, order: str) -> bool:
-    """Whether nothing but whole chunks lies from `position` on: the sign of a true length."""
+def _read_last_chunks(
+    reader: Reader, file_bytes: int, order: str, layout: Layout, claimed_bytes: int
+) -> bool:
+    """Whether nothing but whole chunks follows the samples: the sign of a true length."""
+    position = layout.offset_bytes + claimed_bytes
     for _ in range(MAX_CHUNKS):
         if position >= file_bytes - position % 2:
             return position <= file_bytes
-        position += position % 2
-        header = os.pread(descriptor, 8, position)
+        reader.skip_to(position + position % 2)
+        header = reader.read(8)
         if len(header) < 8 or not all(32 <= byte < 127 for byte in header[:4]):
             return False
-        position += 8 + struct.unpack(order + "4xI", header)[0]
+        tag, size = struct.unpack(order + "4sI", header)
+        position = reader.position + size
+        if tag == b"auxi":
+            read_auxi(reader.read(min(size, _MAX_AUXI_BYTES)), layout)
     return False
