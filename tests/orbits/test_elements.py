@@ -136,3 +136,28 @@ def test_a_damaged_file_is_read_or_refused(samples, tmp_path_factory, kind, plac
         assert path.name in str(error)
     else:
         assert all(map(math.isfinite, astuple(elements)[2:]))
+
+
+@pytest.mark.parametrize("norad", [99353, 46494])
+def test_satnogs_lists_an_object_under_a_number_that_its_tle_lacks(samples, write, norad):
+    first, second = (samples / "one.tle").read_text().splitlines()
+    entries = [
+        {"tle0": "0 OBJECT L", "tle1": first, "tle2": second, "norad_cat_id": listed}
+        for listed in (99353, 99354)
+    ]
+    elements = read_elements(write(json.dumps(entries)), norad)
+    assert (elements.norad, elements.inclination_deg) == (norad, 97.6)
+
+
+@pytest.mark.parametrize(
+    "start, item, count, message",
+    [
+        ("[", "{},", 1_000_001, "1000000 objects and lists"),
+        ('[{"a":[', "0,", 5_000_001, "5000000 values"),
+        ("<ndm>", "<a/>", 4_000_001, "4000000 XML tags"),
+        ("<ndm>", "<a/>", 2000, "over 1000 keys"),
+    ],
+)
+def test_a_flood_is_refused_before_it_is_parsed(write, start, item, count, message):
+    with pytest.raises(InputError, match=message):  # Parsed, it would be "not valid".
+        read_elements(write(start + item * count))

@@ -95,3 +95,25 @@ def test_stale_elements_warn_on_standard_error(run_pass):
 def test_failures_are_named(run_pass, options, status, message):
     result = run_pass(*options.split(), check=False)
     assert result.returncode == status and message in result.stderr
+
+
+def test_several_satellites_are_listed_together(run_pass, samples, write):
+    other = json.loads((samples / "two.json").read_text())[1]
+    alone = [
+        [
+            {"satellite": name, "norad": norad} | row
+            for row in rows(run_pass("--satellite", name, "--json"))
+        ]
+        for name, norad in (("Norbi", 46494), (other["OBJECT_NAME"], other["NORAD_CAT_ID"]))
+    ]
+    both = "--satellite", "norbi", "--satellite", other["OBJECT_NAME"]
+    assert all(alone)
+    assert rows(run_pass(*both, "--json")) == sorted(sum(alone, []), key=lambda r: r["rise_utc"])
+    everything = run_pass("--satellite", "all")
+    assert everything.stdout.startswith("Rise") and "no usable elements" in everything.stderr
+    assert "one satellite" in run_pass(*both, "--out", "-", check=False).stderr
+
+
+def test_a_command_for_one_satellite_refuses_two(lora_dts_cli):
+    result = lora_dts_cli("plan", "--satellite", "norbi", "--satellite", "fees", check=False)
+    assert result.returncode == 2 and "--satellite is given twice" in result.stderr

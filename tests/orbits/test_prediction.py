@@ -153,7 +153,7 @@ def test_a_written_doppler_file_reads_back(tmp_path_factory, hz, step_s):
     "kind, text, message",
     [
         (DopplerFile, "1 2\n2 nan", "line 2: expected Unix seconds and Hz"),
-        (DopplerFile, "1 2 3\n2 3 4", "line 1: expected"),
+        (DopplerFile, "1 x\n2 3", "line 1: expected"),
         (DopplerFile, "2 2\n1 3", "line 2: the time must increase"),
         (DopplerFile, "1 437150000\n2 437150001", "radio frequency"),
         (DopplerFile, "", "two or more lines"),
@@ -171,6 +171,14 @@ def test_a_bad_table_is_named(write, kind, text, message):
     [
         (" -34.72, 138.69, 80m", (-34.72, 138.69, 80)),
         ("34.72°S,70.5w", (-34.72, -70.5, 0)),
+        ("52.83N 6.38E", (52.83, 6.38, 0)),
+        ("52.83 -6.38 10 m", (52.83, -6.38, 10)),
+        ("6.38 W, 52.83 S", (-52.83, -6.38, 0)),
+        ("N52.83 W6.38 10", (52.83, -6.38, 10)),
+        ("52,83N 6,38E", (52.83, 6.38, 0)),
+        ("52,83; 6,38; 10", (52.83, 6.38, 10)),
+        ("52,6,10", (52, 6, 10)),
+        ("52°49′48″N 6°22'48\"W", (52.83, -6.38, 0)),
         ("FN31pr", (41.7292, -72.7083, 0)),
     ],
 )

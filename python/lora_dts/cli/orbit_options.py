@@ -14,9 +14,10 @@ from .. import core
 from ..errors import InputError
 from ..units import format_utc, parse_number
 from . import values
+from .parser import Once
 
 if TYPE_CHECKING:
-    from ..orbits import Orbit, Pass, Prediction, Station
+    from ..orbits import Catalogue, Orbit, Pass, Prediction, Station
     from ..satellites import Satellite
 
 # Each way to describe the motion, with its options as they are named in the parsed arguments.
@@ -44,7 +45,7 @@ class Motion(NamedTuple):
     description: str
 
 
-def add_element_options(group: Any) -> None:
+def add_element_options(group: Any, several: bool = False) -> None:
     """Add --elements, --station and --norad to a parser or a group."""
     add = group.add_argument
     add("--elements", metavar="FILE", help="orbital elements: TLE, or OMM as JSON, XML or CSV")
@@ -56,6 +57,7 @@ def add_element_options(group: Any) -> None:
     )
     add(
         "--norad",
+        action="append" if several else Once,
         type=values.integer(1, 999_999_999),
         metavar="N",
         help="the object to take from a file of many (default: that of --satellite)",
@@ -146,31 +148,27 @@ def chosen_way(args: argparse.Namespace) -> str | None:
     return next(iter(given), "circular" if vars(args).get("position") is not None else None)
 
 
-def orbit(
-    args: argparse.Namespace,
-    satellite: Satellite | None = None,
-    near_unix_s: float | None = None,
-    name: str | None = None,
-) -> Orbit:
-    """The orbit of --elements over --station. --norad, `satellite` or `name` picks the object."""
-    from ..orbits import Orbit, read_elements
+def catalogue(args: argparse.Namespace) -> Catalogue:
+    """The file of --elements, which needs a --station too."""
+    from ..orbits import Catalogue
 
     if args.elements is None:
         raise InputError("an orbit needs --elements FILE, a TLE or OMM; none is ever downloaded")
     if args.station is None:
         raise InputError("--elements needs --station LAT,LON,ALT_M")
+    return Catalogue(args.elements)
+
+
+def orbit(
+    args: argparse.Namespace, satellite: Satellite | None = None, near_unix_s: float | None = None
+) -> Orbit:
+    """The orbit of --elements over --station. --norad or `satellite` picks the object."""
+    from ..orbits import Orbit
+
     near_unix_s = vars(args).get("start_time") if near_unix_s is None else near_unix_s
     if args.norad or not satellite:
-        elements = read_elements(args.elements, args.norad, name, near_unix_s)
-        return Orbit(elements, args.station)
-    # A newly launched satellite goes by a temporary number, so a file of one object is trusted.
-    elements = read_elements(
-        args.elements, satellite.norad, satellite.name, near_unix_s, or_only=True
-    )
-    if satellite.norad not in (None, elements.norad):
-        message = "%s is NORAD %d, but the elements in use are those of %s"
-        _log.warning(message, satellite.name, satellite.norad, elements)
-    return Orbit(elements, args.station)
+        return Orbit(catalogue(args).elements(args.norad, None, near_unix_s), args.station)
+    return Orbit(catalogue(args).elements_of(satellite, near_unix_s, or_only=True), args.station)
 
 
 def prediction(

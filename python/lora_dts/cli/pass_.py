@@ -8,7 +8,6 @@ import io
 import json
 import logging
 import math
-import os
 import sys
 import time
 from typing import Any
@@ -19,10 +18,10 @@ from ..errors import InputError
 from ..files import NewFile, NewPlot
 from ..orbits import Orbit, Pass, write_doppler_file
 from ..orbits.prediction import MAX_TABLE_ROWS, Array
-from ..satellites import find_satellite
 from ..units import format_utc
-from . import orbit_options, values
+from . import orbit_options, pass_targets, values
 from .columns import print_columns
+from .pass_targets import Target
 
 # JSON key: heading, decimals in JSON, decimals in text.
 _CURVE = {
@@ -33,6 +32,7 @@ _CURVE = {
     "doppler_rate_hz_s": ("Rate Hz/s", 3, 2),
 }
 _PASS_HEADINGS = {
+    "satellite": "Satellite",
     "rise_utc": "Rise",
     "peak_utc": "Peak",
     "set_utc": "Set",
@@ -49,11 +49,13 @@ _log = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    orbit_options.add_element_options(parser)
+    orbit_options.add_element_options(parser, several=True)
     add(
         "--satellite",
+        action="append",
         metavar="NAME|NORAD|FILE",
-        help="gives the frequency and picks the object; any name in the elements file also does",
+        help="gives the frequency and picks the object, as any name in the elements file also "
+        "does; repeat it for several, or give all",
     )
     add("--freq", dest="freq_hz", type=values.frequency, metavar="HZ", help="radio frequency")
     add("--start", dest="start_time", type=values.utc, metavar="ISO8601", help="(default: now)")
@@ -92,50 +94,48 @@ def run(args: argparse.Namespace) -> int:
         args.elements = "/dev/stdin"
     if args.start_time is None:
         args.start_time = float(math.floor(time.time()))
-    orbit, freq_hz = _orbit_and_frequency(args)
+    targets = pass_targets.chosen_targets(args)
     if not wants_curve:
-        _list_passes(args, orbit, freq_hz)
-    elif freq_hz is None:
+        _list_passes(args, targets)
+        return 0
+    if len(targets) > 1 and (args.out or args.plot):
+        raise InputError("a Doppler file or a plot is of one satellite; give one")
+    if not all(target.freq_hz for target in targets):
         raise InputError("a Doppler curve needs --freq, or a --satellite whose frequency is known")
-    else:
-        _give_curve(args, orbit, freq_hz)
+    for target in targets:
+        _give_curve(args, target, named=len(targets) > 1)
     return 0
 
 
-def _orbit_and_frequency(args: argparse.Namespace) -> tuple[Orbit, float | None]:
-    if not args.satellite:
-        return orbit_options.orbit(args), args.freq_hz
-    try:
-        satellite = find_satellite(args.satellite)
-    except InputError:
-        if os.path.isfile(args.satellite):
-            raise
-        if args.satellite.isdecimal():
-            args.norad = args.norad or int(args.satellite)
-        return orbit_options.orbit(args, name=args.satellite), args.freq_hz
-    return orbit_options.orbit(args, satellite), args.freq_hz or satellite.downlink().freq_hz
-
-
-def _list_passes(args: argparse.Namespace, orbit: Orbit, freq_hz: float | None) -> None:
+def _list_passes(args: argparse.Namespace, targets: list[Target]) -> None:
     days = 1 if args.days is None else args.days
-    passes = orbit.passes(args.start_time, days * 86400, args.min_elevation)
+    rows, followed = [], []
+    for target in targets:
+        with pass_targets.skipping(len(targets) > 1):
+            passes = target.orbit.passes(args.start_time, days * 86400, args.min_elevation)
+            named = target.keys() if len(targets) > 1 else {}
+            rows += [named | _describe(target.orbit, one, target.freq_hz) for one in passes]
+            followed.append(target)
+    if not followed:
+        raise InputError("none of the satellites has an orbit at that time")
     _log.info(
         "%s: %s above %g degrees in the %g hours from %s%s",
-        orbit.elements,
-        "1 pass" if len(passes) == 1 else f"{len(passes)} passes",
+        followed[0].orbit.elements if len(followed) == 1 else f"{len(followed)} satellites",
+        "1 pass" if len(rows) == 1 else f"{len(rows)} passes",
         args.min_elevation,
         days * 24,
         format_utc(args.start_time, 0),
-        "" if passes else "; check --station, or raise --days",
+        "" if rows else "; check --station, or raise --days",
     )
-    rows = [_describe(orbit, one, freq_hz) for one in passes]
+    rows.sort(key=lambda row: row["rise_utc"])
     if args.json:
         sys.stdout.writelines(json.dumps(row) + "\n" for row in rows)
     elif rows:
         for row in rows:  # The rise has the date.
             row["peak_utc"], row["set_utc"] = row["peak_utc"][11:], row["set_utc"][11:]
-        heading = [_PASS_HEADINGS[key] for key in rows[0]]
-        print_columns([heading, *([*map(str, row.values())] for row in rows)], "<<<>>>>>>")
+        keys = [key for key in _PASS_HEADINGS if any(key in row for row in rows)]
+        lines = [[str(row.get(key, "")) for key in keys] for row in [_PASS_HEADINGS, *rows]]
+        print_columns(lines, ("<" * keys.index("duration_s")).ljust(len(keys), ">"))
 
 
 def _describe(orbit: Orbit, one: Pass, freq_hz: float | None) -> dict[str, Any]:
@@ -157,8 +157,9 @@ def _describe(orbit: Orbit, one: Pass, freq_hz: float | None) -> dict[str, Any]:
     return row
 
 
-def _give_curve(args: argparse.Namespace, orbit: Orbit, freq_hz: float) -> None:
-    inputs = [args.elements, args.satellite]
+def _give_curve(args: argparse.Namespace, target: Target, named: bool) -> None:
+    orbit, freq_hz = target.orbit, target.freq_hz or 0.0
+    inputs = [args.elements, *(args.satellite or [])]
     out = NewFile(args.out, args.overwrite, inputs) if args.out not in (None, "-") else None
     plot = NewPlot(args.plot, args.overwrite, [*inputs, args.out]) if args.plot else None
     times = _times(args, orbit)
@@ -182,8 +183,10 @@ def _give_curve(args: argparse.Namespace, orbit: Orbit, freq_hz: float) -> None:
     elif args.json:
         for i, time_s in enumerate(times):
             row = {key: round(float(curve[key][i]), _CURVE[key][1]) for key in _CURVE}
-            print(json.dumps({"utc": format_utc(time_s), **row}))
+            print(json.dumps((target.keys() if named else {}) | {"utc": format_utc(time_s), **row}))
     elif not (out or plot):
+        if named:
+            print(f"# {target.name}")
         digits = 3 if (times % 1).any() else 0
         print(f"{'UTC':{len(format_utc(0, digits))}}", *(f"{c[0]:>13}" for c in _CURVE.values()))
         for i, time_s in enumerate(times):

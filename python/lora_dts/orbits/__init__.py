@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Orbits, passes and predicted Doppler. Nothing here downloads. See docs/satellites.md."""
 
-from .elements import Elements, read_elements
+from .elements import Catalogue, Elements, read_elements
 from .gpredict import GpredictServer
 from .orbit import Look, Orbit, Pass
 from .prediction import CorrectionFeed, Prediction
@@ -9,6 +9,7 @@ from .station import Station
 from .tables import DopplerFile, RangeFile, write_doppler_file
 
 __all__ = [
+    "Catalogue",
     "CorrectionFeed",
     "DopplerFile",
     "Elements",

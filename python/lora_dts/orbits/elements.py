@@ -4,15 +4,17 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 import re
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from ..satellites.catalogue import suggest
-from ..satellites.satellite import name_key
+from ..satellites.satellite import Satellite, name_key
 from ..textfile import FilePath, excerpt, printable, read_text
 from ..units import parse_utc
 from .omm import records
@@ -37,6 +39,8 @@ _CONVENTIONS = {
     "REF_FRAME": ("TEME",),
     "TIME_SYSTEM": ("UTC",),
 }
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,72 @@ class Elements:
         return satrec
 
 
+class Catalogue:
+    """A TLE or OMM file, read once."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = path
+        found = records(read_text(path, MAX_BYTES), str(path))
+        self._records = list(itertools.islice(found, MAX_OBJECTS + 1))
+        if not self._records:
+            raise InputError(f"{path} holds no orbital elements: expected a TLE, or an OMM")
+        if len(self._records) > MAX_OBJECTS:
+            raise InputError(f"{path} holds more than the limit of {MAX_OBJECTS} element sets")
+
+    def elements(
+        self,
+        norad: int | None = None,
+        name: str | None = None,
+        near_unix_s: float | None = None,
+        *,
+        or_only: bool = False,
+    ) -> Elements:
+        """`norad` chooses the object, or else `name`.
+
+        Of several sets for one object, the one whose epoch is nearest to `near_unix_s` (default:
+        now) is taken. With `or_only`, a file of one object is taken whatever that object is.
+        """
+        found, chosen = self._records, []
+        if norad is not None:
+            chosen = [record for record in found if record.norad == norad]
+            chosen = chosen or [r._replace(norad=norad) for r in found if r.tle_norad == norad]
+        if not chosen and name:
+            chosen = _named(found, name)
+        unnamed = norad is None and not name
+        if not chosen and (unnamed or (or_only and len(_objects(found)) == 1)):
+            chosen = found
+        if not chosen:
+            names = {name_key(r.name): _label(r.name, r.norad) for r in found if r.name}
+            raise InputError(
+                f"{self.path} has no elements for {_label(name or '', norad)}"
+                f"{suggest(name_key(name or ''), names)} It holds {_summary(found)}"
+            )
+        if len(_objects(chosen)) > 1:
+            raise InputError(
+                f"{self.path} holds {_summary(chosen)}; choose with --norad or --satellite"
+            )
+        when = time.time() if near_unix_s is None else near_unix_s
+        return min(map(_elements, chosen), key=lambda elements: abs(elements.epoch_unix_s - when))
+
+    def elements_of(
+        self, satellite: Satellite, near_unix_s: float | None = None, *, or_only: bool = False
+    ) -> Elements:
+        """A newly launched satellite goes by a temporary number, which is what `or_only` is for."""
+        elements = self.elements(satellite.norad, satellite.name, near_unix_s, or_only=or_only)
+        if satellite.norad not in (None, elements.norad):
+            message = "%s is NORAD %d, but the elements in use are those of %s"
+            _log.warning(message, satellite.name, satellite.norad, elements)
+        return elements
+
+    def everything(self) -> list[Elements]:
+        """Every set that has no fault."""
+        sets = []
+        for record in self._records:
+            with suppress(InputError):
+                sets.append(_elements(record))
+        return sets
+
+
 def read_elements(
     path: FilePath,
     norad: int | None = None,
@@ -86,31 +156,8 @@ def read_elements(
     *,
     or_only: bool = False,
 ) -> Elements:
-    """Reads a TLE or OMM file. In a catalogue, `norad` chooses the object, or else `name`.
-
-    Of several sets for one object, the one whose epoch is nearest to `near_unix_s` (default: now)
-    is taken. With `or_only`, a file of one object is taken whatever that object is.
-    """
-    found = list(itertools.islice(records(read_text(path, MAX_BYTES), str(path)), MAX_OBJECTS + 1))
-    if not found:
-        raise InputError(f"{path} holds no orbital elements: expected a TLE, or an OMM")
-    if len(found) > MAX_OBJECTS:
-        raise InputError(f"{path} holds more than the limit of {MAX_OBJECTS} element sets")
-    chosen = [record for record in found if norad is not None and record.norad == norad]
-    if not chosen and name:
-        chosen = _named(found, name)
-    if not chosen and ((norad is None and not name) or (or_only and len(_objects(found)) == 1)):
-        chosen = found
-    if not chosen:
-        names = {name_key(r.name): _label(r.name, r.norad) for r in found if r.name}
-        raise InputError(
-            f"{path} has no elements for {_label(name or '', norad)}"
-            f"{suggest(name_key(name or ''), names)} It holds {_summary(found)}"
-        )
-    if len(_objects(chosen)) > 1:
-        raise InputError(f"{path} holds {_summary(chosen)}; choose with --norad or --satellite")
-    when = time.time() if near_unix_s is None else near_unix_s
-    return min(map(_elements, chosen), key=lambda elements: abs(elements.epoch_unix_s - when))
+    """One object of a TLE or OMM file, chosen as in `Catalogue.elements`."""
+    return Catalogue(path).elements(norad, name, near_unix_s, or_only=or_only)
 
 
 def _named(found: list[Record], name: str) -> list[Record]:

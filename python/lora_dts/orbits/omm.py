@@ -17,6 +17,9 @@ from .tle import tle_records
 _CSV_HEADER = re.compile(r"([,;\t])[ \"]{0,9}MEAN_MOTION\b|\bMEAN_MOTION[ \"]{0,9}([,;\t])", re.I)
 _KVN_LINE = re.compile(r"\s*(\w+)\s*=([^\[]*)")
 _HEAD = 1 << 14  # The kind of file shows within this many characters.
+# An OMM has about 40 keys, and in XML each takes two tags and some 40 bytes.
+_MAX_KEYS = 1000
+_MAX_XML_TAGS = 4_000_000
 
 
 def records(text: str, path: str) -> Iterator[Record]:
@@ -35,9 +38,13 @@ def records(text: str, path: str) -> Iterator[Record]:
 
 def _record(pairs: Iterable[tuple[str, Any]], where: str) -> Record:
     fields = {key.strip().upper(): str(value).strip() for key, value in pairs if value is not None}
-    number = re.fullmatch(r"(\d{1,9})(\.0*)?", fields.get("NORAD_CAT_ID", ""))
     name = fields.get("OBJECT_NAME", "")[:80]
-    return Record(name, int(number[1]) if number else None, where, fields.copy)
+    return Record(name, _catalogue_number(fields.get("NORAD_CAT_ID", "")), where, fields.copy)
+
+
+def _catalogue_number(text: str) -> int | None:
+    number = re.fullmatch(r"(\d{1,9})(\.0*)?", text)
+    return int(number[1]) if number else None
 
 
 def _from_json(text: str, path: str) -> Iterator[Record]:
@@ -47,7 +54,9 @@ def _from_json(text: str, path: str) -> Iterator[Record]:
             raise InputError(f"{path}, object {number}: expected an OMM's keys and values")
         if "tle1" in entry:  # as the SatNOGS database gives it
             lines = [str(entry.get(key, "")) for key in ("tle0", "tle1", "tle2")]
-            yield from tle_records("\n".join(lines), f"{path}, object {number}")
+            listed = _catalogue_number(str(entry.get("norad_cat_id")))
+            for record in tle_records("\n".join(lines), f"{path}, object {number}"):
+                yield record._replace(norad=listed or record.norad, tle_norad=record.norad)
         else:
             yield _record(entry.items(), f"{path}, object {number}")
 
@@ -57,6 +66,8 @@ def _from_xml(text: str, path: str) -> Iterator[Record]:
 
     if re.search(r"<html", text[:_HEAD], re.I):
         raise InputError(f"{path} is a web page, not orbital elements")
+    if text.count("<") > _MAX_XML_TAGS:
+        raise InputError(f"{path} has more than the limit of {_MAX_XML_TAGS} XML tags")
     depth = count = 0
     leaves: list[tuple[str, Any]] = []
     source = io.StringIO(text.strip())
@@ -69,6 +80,10 @@ def _from_xml(text: str, path: str) -> Iterator[Record]:
                 tag = element.tag.rpartition("}")[2]
                 leaves.append((tag, element.text))
                 element.clear()
+                if len(leaves) > _MAX_KEYS:
+                    raise InputError(
+                        f"{path}, object {count + 1}: over {_MAX_KEYS} keys; not an OMM"
+                    )
                 if tag.lower() == "segment":
                     count += 1
                     yield _record(leaves, f"{path}, object {count}")

@@ -12,3 +12,5 @@ class Record(NamedTuple):
     norad: int | None
     where: str  # for messages
     fields: Callable[[], dict[str, Any]]  # under an OMM's keys; raises InputError
+    # SatNOGS lists a new satellite under a temporary number, with the TLE of its likeliest object.
+    tle_norad: int | None = None

@@ -7,9 +7,24 @@ import re
 from dataclasses import dataclass
 
 from ..errors import InputError
-from ..units import parse_number
 
 _LOCATOR = re.compile(r"[A-R]{2}[0-9]{2}([A-X]{2}([0-9]{2})?)?")
+# Degrees, minutes, seconds and minus as maps and encyclopaedias print them.
+_MARKS = str.maketrans("\u00ba\u2032\u2019\u2033\u201d\u2212", "°''\"\"-")
+_NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)(?:E[-+]\d+)?"
+_ANGLE = rf"[-+]?{_NUMBER}(?: ?°(?: ?{_NUMBER}'(?: ?{_NUMBER}(?:\"|''))?)?)?"
+_BETWEEN = r"(?: ?[,;/] ?| )"
+_HEIGHT = rf"(?:{_BETWEEN}(?P<height>[-+]?{_NUMBER}(?:E\d+)?) ?M?)?"
+_LETTERS_LAST = re.compile(
+    rf"(?P<first>{_ANGLE})(?: ?(?P<side1>[NSEW]))?(?:{_BETWEEN}|(?<=[NS]))"
+    rf"(?P<second>{_ANGLE})(?: ?(?P<side2>[NSEW]))?{_HEIGHT}"
+)
+_LETTERS_FIRST = re.compile(
+    rf"(?P<side1>[NSEW]) ?(?P<first>{_ANGLE}){_BETWEEN}?"
+    rf"(?P<side2>[NSEW]) ?(?P<second>{_ANGLE}){_HEIGHT}"
+)
+# Commas are decimal marks where both angles have one, and something else lies between them.
+_DECIMAL_COMMAS = re.compile(r"[^.,]*\d,\d+[^.,]*,?[ ;/][^.,]*\d,\d[^.]*")
 
 
 @dataclass(frozen=True)
@@ -31,14 +46,12 @@ class Station:
 
     @classmethod
     def parse(cls, text: str) -> Station:
-        """Reads `52.83,6.38,10`, `34.7S,138.7E`, or a Maidenhead locator such as `JO32eu`."""
+        """Reads `52.83,6.38,10`, `34.7S 138.7E`, `52°49'48"N 6°22'48"E` or a locator, `JO32eu`."""
         text = text.strip()
         if _LOCATOR.fullmatch(text.upper()):
             return cls._from_locator(text.upper())
-        words = [word.strip() for word in text.split(",")]
         try:
-            lat, lon, alt = [*words, "0"] if len(words) == 2 else words
-            place = _angle(lat, "N", "S"), _angle(lon, "E", "W"), float(alt.removesuffix("m"))
+            place = _coordinates(text.upper())
         except ValueError:
             raise InputError(
                 f"{text!r} is not a place; write LAT,LON,ALT_M in degrees and metres, "
@@ -58,8 +71,30 @@ class Station:
         return cls((lat + size / 2) * 180 - 90, (lon + size / 2) * 360 - 180)
 
 
-def _angle(word: str, positive: str, negative: str) -> float:
-    word = word.upper().replace("\N{DEGREE SIGN}", "")
-    if word.endswith((positive, negative)) and word[0].isdigit():
-        return parse_number(word[:-1]) * (1 if word[-1] == positive else -1)
-    return parse_number(word)
+def _coordinates(text: str) -> tuple[float, float, float]:
+    text = " ".join(text.translate(_MARKS).strip("() ").split())
+    if _DECIMAL_COMMAS.fullmatch(text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    match = (_LETTERS_FIRST if text[:1].isalpha() else _LETTERS_LAST).fullmatch(text)
+    if not match:
+        raise ValueError(text)
+    first, second = _angle(match["first"]), _angle(match["second"])
+    axes = [match[key] in ("E", "W") for key in ("side1", "side2") if match[key]]
+    if len(axes) == 2 and axes[0] == axes[1]:
+        raise ValueError(text)
+    first *= -1 if match["side1"] in ("S", "W") else 1
+    second *= -1 if match["side2"] in ("S", "W") else 1
+    for angle, side in (("first", "side1"), ("second", "side2")):
+        if match[side] and match[angle].startswith("-"):
+            raise ValueError(text)
+    if match["side1"] in ("E", "W") or match["side2"] in ("N", "S"):
+        first, second = second, first
+    return first, second, float(match["height"] or 0)
+
+
+def _angle(text: str) -> float:
+    degrees, *parts = map(float, re.findall(_NUMBER, text))
+    if any(part >= 60 for part in parts):
+        raise ValueError(text)
+    size = degrees + sum(part / 60**place for place, part in enumerate(parts, 1))
+    return -size if text.startswith("-") else size

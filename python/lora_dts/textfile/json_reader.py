@@ -8,6 +8,10 @@ from ..errors import InputError
 from .decoding import MAX_BYTES, FilePath, read_text
 from .messages import MAX_DEPTH, excerpt, too_deep
 
+# Far more than any file of elements or of SigMF within its size limit has, and quick to count.
+MAX_CONTAINERS = 1_000_000
+MAX_VALUES = 5_000_000
+
 
 def load_json(path: FilePath, max_bytes: int = MAX_BYTES) -> Any:
     return parse_json(read_text(path, max_bytes), str(path))
@@ -26,6 +30,10 @@ def parse_json(text: str, name: str) -> Any:
                 seen.add(key)
         return mapping
 
+    if text.count("{") + text.count("[") > MAX_CONTAINERS:
+        raise InputError(f"{name} has more than the limit of {MAX_CONTAINERS} objects and lists")
+    if text.count(",") > MAX_VALUES:
+        raise InputError(f"{name} has more than the limit of {MAX_VALUES} values")
     try:
         document = json.loads(text, object_pairs_hook=unique)
     except RecursionError:
