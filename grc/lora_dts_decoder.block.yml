@@ -22,6 +22,9 @@ outputs:
 - domain: message
   id: frames
   optional: true
+- domain: message
+  id: estimates
+  optional: true
 
 templates:
   imports: from gnuradio import lora_dts
@@ -34,5 +37,9 @@ documentation: >-
   frames gives a PDU for each frame, also for one with a bad CRC. Its metadata has crc (ok, bad or
   none), time_s, utc, sf, bw_hz, cr, ldro, sync_word, snr_db, level_dbfs, freq_offset_hz,
   freq_rate_hz_s, clock_ppm and the other keys of lora-dts rx --json.
+
+
+  estimates gives, for each frame, its measurements and what the estimator took the carrier to be in
+  each symbol. The QT GUI Doppler Plot draws it.
 
 file_format: 1

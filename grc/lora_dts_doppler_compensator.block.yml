@@ -24,6 +24,9 @@ inputs:
 outputs:
 - domain: stream
   dtype: complex
+- domain: message
+  id: estimates
+  optional: true
 
 asserts:
 - '${ not isinstance(estimator, str) or estimator in lora_dts.core.estimator_names  # Estimator is one from the list, or a core.CarrierEstimator }'
@@ -44,5 +47,9 @@ documentation: >-
   Midamble point and Midamble linear are the estimators of Farhat et al.; the last three need frames
   with extra pilots, and FFT Padding sets the resolution of all four. A variable may also hold your
   own core.CarrierEstimator.
+
+
+  estimates gives, for each frame, its measurements and what the estimator took the carrier to be in
+  each symbol. The QT GUI Doppler Plot draws it.
 
 file_format: 1

@@ -35,6 +35,10 @@ public:
         stream.correction_hz =
             last->hz + last->rate_hz_s * (sample - last->sample) / stream.sample_rate;
         stream.correction_rate_hz_s = last->rate_hz_s;
+        stream.corrections.clear();
+        while (++last != d_entries.end())
+            stream.corrections.push_back(
+                {(last->sample - sample) / stream.sample_rate, last->hz, last->rate_hz_s});
     }
 
 private:

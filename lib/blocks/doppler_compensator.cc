@@ -3,6 +3,8 @@
 
 #include "blocks/frame_stream.h"
 
+#include <atomic>
+
 namespace gr::lora_dts {
 namespace {
 
@@ -15,6 +17,7 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cf32)))
     {
         doppler_compensator_impl::use(std::move(doppler));
+        message_port_register_out(estimates_port());
     }
 
     void use(std::shared_ptr<estimator> doppler) override
@@ -24,13 +27,42 @@ public:
         std::atomic_store(&d_estimator, std::move(doppler));
     }
 
+    void expect_pilots(int downchirps, int midamble_interval) override
+    {
+        d_wants_downchirps = downchirps > frame_format{}.downchirps;
+        d_wants_midambles = midamble_interval > 0;
+    }
+
 private:
+    void check_pilots(const frame_format& format)
+    {
+        const auto warn = [&](const char* missing) {
+            d_logger->warn("the estimator is meant for frames with {:s}, and these have none; give "
+                           "the Frame Detector and the transmitter the same Estimator",
+                           missing);
+        };
+        if (format.downchirps <= frame_format{}.downchirps && d_wants_downchirps.exchange(false))
+            warn("extra downchirps");
+        if (format.midamble_interval == 0 && d_wants_midambles.exchange(false))
+            warn("midambles");
+    }
+
     compensated_frame process(const detected_frame& input) override
     {
-        return std::atomic_load(&d_estimator)->compensate(input);
+        check_pilots(input.info.format);
+        compensated_frame result = std::atomic_load(&d_estimator)->compensate(input);
+        if (!result.chips.empty())
+            tag_output(0, pmt::intern("lora_estimates"),
+                       to_metadata(describe_estimates(result.info)));
+        if (!pmt::is_null(message_subscribers(estimates_port())))
+            message_port_pub(estimates_port(),
+                             estimates_message(describe(result.info), result.info));
+        return result;
     }
 
     std::shared_ptr<estimator> d_estimator;
+    std::atomic<bool> d_wants_downchirps = false,
+                      d_wants_midambles = false; ///< until it has warned
 };
 
 } // namespace

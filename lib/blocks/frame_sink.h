@@ -20,6 +20,7 @@ public:
           d_to_frame(std::move(to_frame))
     {
         message_port_register_out(d_port);
+        message_port_register_out(estimates_port());
     }
 
     void set_frame_handler(frame_handler handler) override
@@ -58,6 +59,9 @@ public:
 private:
     void deliver(const frame& received)
     {
+        if (!pmt::is_null(message_subscribers(estimates_port())))
+            message_port_pub(estimates_port(),
+                             estimates_message(describe(received), received.info));
         if (!pmt::is_null(message_subscribers(d_port)))
             message_port_pub(
                 d_port, pmt::cons(to_metadata(describe(received)),

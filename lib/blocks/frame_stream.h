@@ -14,6 +14,16 @@
 namespace gr::lora_dts {
 
 pmt::pmt_t to_metadata(const report& keys);
+pmt::pmt_t to_metadata(const estimate_report& columns);
+
+inline const pmt::pmt_t& estimates_port()
+{
+    static const pmt::pmt_t port = pmt::intern("estimates");
+    return port;
+}
+
+/// The message of an `estimates` port, from a frame's keys.
+pmt::pmt_t estimates_message(report keys, const frame_info& info);
 
 /// For each kind of frame: the part that flows as items, and the block that sends it.
 template <typename Frame>

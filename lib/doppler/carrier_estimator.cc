@@ -101,16 +101,22 @@ compensated_frame carrier_estimator::compensate(const detected_frame& input)
 
     const size_t n = aligned.layout.chips;
     const double bw_hz = aligned.format.bw_hz;
+    // The detector has undone inverted IQ, which mirrors the carrier too.
+    const double sign = aligned.format.invert_iq ? -1 : 1;
+    frame_info info = input.info;
+    info.estimates.resize(carriers.size());
     for (size_t slot = 0; slot < carriers.size(); slot++) {
         const carrier& each = carriers[slot];
         check_range("an estimated carrier in Hz", each.hz, -1e12, 1e12);
         check_range("an estimated rate in Hz/s", each.rate_hz_s, -1e12, 1e12);
+        info.estimates[slot] = {aligned.slot_s(static_cast<int>(slot)), sign * each.hz,
+                                sign * each.rate_hz_s};
         const sweep error{0, (each.hz - aligned.centre_hz) / bw_hz, each.rate_hz_s / square(bw_hz)};
         cf32* chips = &aligned.slots[slot * n];
         mix(chips, chips, n, -error.from(-static_cast<double>(n) / 2));
     }
     std::vector<symbol_prior> priors(carriers.size(), levels(aligned));
-    return {input.info, std::move(aligned.slots), std::move(priors), true};
+    return {std::move(info), std::move(aligned.slots), std::move(priors), true};
 }
 
 } // namespace gr::lora_dts

@@ -31,6 +31,7 @@ class Receiver:
     """The whole receiver with no flowgraph. It takes the Receiver block's keywords but start_time.
 
     Frames are dicts with the keys of `lora-dts rx --json`. Threads that share one take turns.
+    With `estimates`, each also has the estimator's own estimate under that key.
     """
 
     def __init__(
@@ -41,22 +42,24 @@ class Receiver:
         *,
         estimator: Any = "tracking",
         fft_padding: int = 8,
+        estimates: bool = False,
         **keywords: Any,
     ) -> None:
         keywords |= {"estimator": estimator, "fft_padding": fft_padding}
         settings = to_native(bind(_RECEIVER, (sample_rate, sf, bw_hz), keywords))
         self._chain = native._ReceiveChain(settings, estimator)
+        self._estimates = bool(estimates)
         self._turn = threading.RLock()
 
     def push(self, samples: Any) -> list[dict[str, Any]]:
         """The frames that have come out. A lone one does so a little after its last sample."""
         with self._turn:
-            return list(self._chain.push(samples))
+            return list(self._chain.push(samples, self._estimates))
 
     def finish(self, samples: Any = ()) -> list[dict[str, Any]]:
         """Takes the last samples, ends the input, and returns every frame not yet returned."""
         with self._turn:
-            return self.push(samples) + list(self._chain.finish())
+            return self.push(samples) + list(self._chain.finish(self._estimates))
 
     def statistics(self) -> dict[str, int]:
         """Counts of samples, preambles, frames and retries so far."""

@@ -70,12 +70,18 @@ class receiver(gr.hier_block2):  # type: ignore[misc]
         self._publisher = self._chain.make_publisher()
         self.connect(self, self._chain, self._publisher)
         _native._export_message_output(self.to_basic_block(), self._publisher, "frames")
+        _native._export_message_output(self.to_basic_block(), self._publisher, "estimates")
 
     __init__.__signature__ = signature(SETTINGS, "self")  # type: ignore[attr-defined]
 
-    def set_frame_handler(self, handler: Callable[[dict[str, Any]], None] | None) -> None:
-        """Calls handler(frame) on a scheduler thread for each frame. The graph waits for it."""
-        self._publisher.set_frame_handler(handler)
+    def set_frame_handler(
+        self, handler: Callable[[dict[str, Any]], None] | None, estimates: bool = False
+    ) -> None:
+        """Calls handler(frame) on a scheduler thread for each frame. The graph waits for it.
+
+        With `estimates`, each frame has the estimator's own estimate under that key.
+        """
+        self._publisher.set_frame_handler(handler, estimates)
 
     def configure(self, **changes: Any) -> None:
         """Changes any settings but sample_rate and start_time. If one is refused, none changes."""

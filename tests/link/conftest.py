@@ -52,7 +52,7 @@ class _Collector(gr.sync_block):
         with self._arrived:
             for tag in self.get_tags_in_window(0, 0, n):
                 offset = tag.offset - self.nitems_read(0) + self._count
-                self._tags.append((str(tag.key), offset, pmt.to_python(tag.value)))
+                self._tags.append((str(tag.key), offset, tag.value))
             self._pieces.append(inputs[0].copy())
             self._count += n
             self._arrived.notify_all()
@@ -67,7 +67,7 @@ class _Collector(gr.sync_block):
 
     def tags(self, key):
         """Pairs of sample and value."""
-        return [(offset, value) for name, offset, value in self._tags if name == key]
+        return [(offset, pmt.to_python(value)) for name, offset, value in self._tags if name == key]
 
 
 @pytest.fixture

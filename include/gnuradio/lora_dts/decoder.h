@@ -14,6 +14,7 @@ namespace gr::lora_dts {
 /// Message output `frames`: a PDU for each frame, also for one whose CRC is bad. Its metadata has
 /// the keys of report.h. PMT keeps every distinct string for good, so the hex `payload` and `utc`
 /// cost up to 1 kB a frame; no PDU is made while the port is not connected.
+/// Message output `estimates`, optional: as the Doppler Compensator's, with `crc` too.
 class LORA_DTS_API decoder : virtual public gr::block
 {
 public:

@@ -60,6 +60,15 @@ py::class_<Frame> bind_frame(py::module_& core, const char* name, const char* do
                                [](const Frame& self) { return to_dict(describe(self.info)); });
 }
 
+template <typename Frame>
+py::class_<Frame> bind_estimated_frame(py::module_& core, const char* name, const char* doc)
+{
+    return bind_frame<Frame>(core, name, doc)
+        .def_property_readonly(
+            "estimates", [](const Frame& self) { return to_dict(describe_estimates(self.info)); },
+            "The estimator's carrier in each slot: arrays time_s, hz, rate_hz_s and midamble.");
+}
+
 void bind_frames(py::module_& core)
 {
     bind_frame<detected_frame>(core, "DetectedFrame",
@@ -70,12 +79,13 @@ void bind_frames(py::module_& core)
             return py::array_t<cf32>(static_cast<py::ssize_t>(samples.size()), samples.data(),
                                      self);
         });
-    bind_frame<compensated_frame>(core, "CompensatedFrame", "The data part with Doppler removed.")
+    bind_estimated_frame<compensated_frame>(core, "CompensatedFrame",
+                                            "The data part with Doppler removed.")
         .def_property_readonly("chips", [](const py::object& self) {
             const auto& held = self.cast<const compensated_frame&>();
             return rows(held.chips, held.info.format.chips(), self);
         });
-    bind_frame<soft_frame>(core, "SoftFrame", "Data symbols as log likelihoods.")
+    bind_estimated_frame<soft_frame>(core, "SoftFrame", "Data symbols as log likelihoods.")
         .def_property_readonly("likelihoods",
                                [](const py::object& self) {
                                    const auto& held = self.cast<const soft_frame&>();
@@ -118,8 +128,9 @@ void bind_estimators(py::module_& core)
 
     core.attr("estimator_names") = py::tuple(py::cast(estimator_names()));
     core.def("make_estimator", &make_estimator, "name"_a, "fft_padding"_a = 8);
-    core.def("default_downchirps", &default_downchirps, "estimator"_a);
-    core.def("default_midamble_interval", &default_midamble_interval, "estimator"_a, "sf"_a);
+    const char* of_either = "Of a built-in estimator's name, or of an estimator of your own.";
+    core.def("default_downchirps", &downchirps_for, "estimator"_a, of_either);
+    core.def("default_midamble_interval", &midamble_interval_for, "estimator"_a, "sf"_a, of_either);
 }
 
 void bind_detector(py::module_& core)
@@ -142,11 +153,11 @@ void bind_detector(py::module_& core)
         "samples start with the preamble, at one for each chip.");
 }
 
-py::list to_dicts(const std::vector<frame>& frames)
+py::list to_dicts(const std::vector<frame>& frames, bool estimates)
 {
     py::list list;
     for (const frame& each : frames)
-        list.append(to_dict(describe(each)));
+        list.append(to_dict(each, estimates));
     return list;
 }
 
@@ -179,16 +190,22 @@ void bind_receive(py::module_& core)
             return std::make_unique<receive_chain>(settings,
                                                    to_estimator(choice, settings.fft_padding));
         }))
-        .def("push", [](receive_chain& self,
-                        const array_in<cf32>& samples) { return to_dicts(push(self, samples)); })
-        .def("finish",
-             [](receive_chain& self) {
-                 std::vector<frame> frames;
-                 {
-                     const py::gil_scoped_release release;
-                     frames = self.finish();
-                 }
-                 return to_dicts(frames);
-             })
+        .def(
+            "push",
+            [](receive_chain& self, const array_in<cf32>& samples, bool estimates) {
+                return to_dicts(push(self, samples), estimates);
+            },
+            "samples"_a, "estimates"_a = false)
+        .def(
+            "finish",
+            [](receive_chain& self, bool estimates) {
+                std::vector<frame> frames;
+                {
+                    const py::gil_scoped_release release;
+                    frames = self.finish();
+                }
+                return to_dicts(frames, estimates);
+            },
+            "estimates"_a = false)
         .def("statistics", [](const receive_chain& self) { return to_dict(self.statistics()); });
 }

@@ -50,13 +50,16 @@ void bind_receive_blocks(py::module_& m)
     block_class<doppler_compensator>(m, "doppler_compensator",
                                      "Estimates each frame's Doppler and removes it.")
         .def(py::init([](const py::object& choice, int fft_padding) {
-                 return doppler_compensator::make(to_estimator(choice, fft_padding));
+                 auto block = doppler_compensator::make(to_estimator(choice, fft_padding));
+                 block->expect_pilots(downchirps_for(choice), midamble_interval_for(choice, 12));
+                 return block;
              }),
              "estimator"_a = "tracking", "fft_padding"_a = 8)
         .def(
             "set_estimator",
             [](doppler_compensator& self, const py::object& choice, int fft_padding) {
                 self.use(to_estimator(choice, fft_padding));
+                self.expect_pilots(downchirps_for(choice), midamble_interval_for(choice, 12));
             },
             "estimator"_a, "fft_padding"_a = 8);
 
@@ -68,15 +71,16 @@ void bind_receive_blocks(py::module_& m)
              "max_wrong_chance"_a = default_max_wrong_chance)
         .def(
             "set_frame_handler",
-            [](decoder& self, const py::object& handler) {
+            [](decoder& self, const py::object& handler, bool estimates) {
                 if (handler.is_none())
                     return self.set_frame_handler(nullptr);
-                self.set_frame_handler([held = hold(py::function(handler))](const frame& received) {
-                    const py::gil_scoped_acquire gil;
-                    (*held)(to_dict(describe(received)));
-                });
+                self.set_frame_handler(
+                    [held = hold(py::function(handler)), estimates](const frame& received) {
+                        const py::gil_scoped_acquire gil;
+                        (*held)(to_dict(received, estimates));
+                    });
             },
-            "handler"_a,
+            "handler"_a, "estimates"_a = false,
             "Calls handler(frame) with each frame as a dict, on the block's thread. The graph "
-            "waits while it runs. None removes it.");
+            "waits while it runs. None removes it. With estimates, each frame also has that key.");
 }

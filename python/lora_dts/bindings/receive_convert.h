@@ -18,6 +18,24 @@ inline py::dict to_dict(const report& keys)
     return dict;
 }
 
+inline py::dict to_dict(estimate_report columns)
+{
+    using namespace py::literals;
+    return py::dict("time_s"_a = to_array(std::move(columns.time_s)),
+                    "hz"_a = to_array(std::move(columns.hz)),
+                    "rate_hz_s"_a = to_array(std::move(columns.rate_hz_s)),
+                    "midamble"_a = to_array(std::move(columns.midamble)).attr("astype")("bool"));
+}
+
+/// A frame's keys, and if asked the estimator's own estimate under `estimates`.
+inline py::dict to_dict(const frame& received, bool estimates)
+{
+    py::dict dict = to_dict(describe(received));
+    if (estimates)
+        dict["estimates"] = to_dict(describe_estimates(received.info));
+    return dict;
+}
+
 inline py::dict to_dict(const detector_statistics& counts)
 {
     using namespace py::literals;
@@ -52,6 +70,29 @@ inline std::shared_ptr<estimator> to_estimator(const py::object& choice, int fft
                               py::repr(choice).cast<std::string>());
     // The Python half of a subclass must live as long as the C++ half is in use.
     return {hold(choice), choice.cast<estimator*>()};
+}
+
+/// One number of an estimator's frames: by its name, or from an attribute of the user's own.
+template <typename ByName>
+int pilots_for(const py::object& choice, const char* attribute, ByName by_name)
+{
+    if (py::isinstance<py::str>(choice))
+        return by_name(choice.cast<std::string>());
+    if (py::hasattr(choice, attribute))
+        return py::int_(choice.attr(attribute));
+    to_estimator(choice, 1); // It refuses what is no estimator.
+    return by_name("tracking");
+}
+
+inline int downchirps_for(const py::object& choice)
+{
+    return pilots_for(choice, "downchirps", default_downchirps);
+}
+
+inline int midamble_interval_for(const py::object& choice, int sf)
+{
+    return pilots_for(choice, "midamble_interval",
+                      [&](const std::string& name) { return default_midamble_interval(name, sf); });
 }
 
 } // namespace gr::lora_dts
