@@ -14,9 +14,10 @@ parameters:
   label: Bandwidth (Hz)
   dtype: real
   default: 125e3
-  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3]
+  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3,
+    203.125e3, 406.25e3, 812.5e3, 1625e3]
   option_labels: [7.8 kHz, 10.4 kHz, 15.6 kHz, 20.8 kHz, 31.25 kHz, 41.7 kHz, 62.5 kHz, 125 kHz,
-    250 kHz, 500 kHz]
+    250 kHz, 500 kHz, 203 kHz (2.4 GHz), 406 kHz (2.4 GHz), 812 kHz (2.4 GHz), 1625 kHz (2.4 GHz)]
 - id: cr
   label: Coding Rate
   dtype: string
@@ -149,7 +150,7 @@ documentation: >-
   Inserter and the Modulator need none of them.
 
 
-  pdus takes a PDU of 1 to 255 bytes, or a PMT symbol, which is sent as its text. A PDU's metadata
+  pdus takes a PDU of 0 to 255 bytes, or a PMT symbol, which is sent as its text. A PDU's metadata
   overrides the settings for that frame: sf, bw_hz, cr, crc, implicit_header, ldro, sync_word,
   preamble, invert_iq, downchirps, midamble_interval, offset_hz, amplitude, gap_s, and tx_time for a
   USRP. A malformed message is logged and dropped.

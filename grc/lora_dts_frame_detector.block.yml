@@ -19,9 +19,10 @@ parameters:
   label: Bandwidth (Hz)
   dtype: real
   default: 125e3
-  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3]
+  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3, 203.125e3,
+    406.25e3, 812.5e3, 1625e3]
   option_labels: [7.8 kHz, 10.4 kHz, 15.6 kHz, 20.8 kHz, 31.25 kHz, 41.7 kHz, 62.5 kHz, 125 kHz, 250
-      kHz, 500 kHz]
+      kHz, 500 kHz, 203 kHz (2.4 GHz), 406 kHz (2.4 GHz), 812 kHz (2.4 GHz), 1625 kHz (2.4 GHz)]
 - id: freq_hz
   label: Frequency (Hz)
   dtype: raw

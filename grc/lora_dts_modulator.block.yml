@@ -71,6 +71,6 @@ documentation: >-
   also fills idle time with zeros: use it ahead of a Throttle, or of a radio that must not stop.
 
 
-  Channel Offset is the channel's centre less the radio's.
+  Channel Offset is the channel's centre minus the radio's.
 
 file_format: 1

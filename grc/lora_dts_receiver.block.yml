@@ -69,9 +69,10 @@ parameters:
   label: Bandwidth (Hz)
   dtype: real
   default: 125e3
-  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3]
+  options: [7.8e3, 10.4e3, 15.6e3, 20.8e3, 31.25e3, 41.7e3, 62.5e3, 125e3, 250e3, 500e3, 203.125e3,
+    406.25e3, 812.5e3, 1625e3]
   option_labels: [7.8 kHz, 10.4 kHz, 15.6 kHz, 20.8 kHz, 31.25 kHz, 41.7 kHz, 62.5 kHz, 125 kHz, 250
-      kHz, 500 kHz]
+      kHz, 500 kHz, 203 kHz (2.4 GHz), 406 kHz (2.4 GHz), 812 kHz (2.4 GHz), 1625 kHz (2.4 GHz)]
   hide: ${ 'all' if satellite else 'none' }
 - id: freq_hz
   label: Frequency (Hz)
@@ -237,6 +238,9 @@ outputs:
 - domain: message
   id: frames
   optional: true
+- domain: message
+  id: estimates
+  optional: true
 asserts:
 - '${ not satellite or companion.is_satellite(satellite_file if satellite == ''from-file'' else satellite)  #
   no such satellite or file; `lora-dts satellites NAME` says why }'
@@ -326,6 +330,8 @@ documentation: |-
   Samples in, frames out: the Frame Detector, Doppler Compensator, Demodulator and Decoder as one block. With Tracking it also subtracts each frame, and receives those that it overlapped. These come late, and so out of order. After a radio, set Live Input.
 
   frames gives a PDU for each frame, also for one with a bad CRC. Its metadata has crc (ok, bad or none), time_s, utc, sf, bw_hz, cr, ldro, sync_word, snr_db, level_dbfs, freq_offset_hz, freq_rate_hz_s, clock_ppm and the other keys of lora-dts rx --json.
+
+  estimates gives, for each frame, its measurements and what the estimator took the carrier to be in each symbol. The QT GUI Doppler Plot draws it.
 
   Satellite fills in frequency, bandwidth, spreading factor, polarity and header. It takes a name, a NORAD number, or a YAML or TinyGS file. To tune the radio to it, use companion.downlink('norbi').freq_hz. LDRO, sync word and preamble are found out from each frame.
 

@@ -11,8 +11,8 @@ parameters:
 - id: sample_format
   label: Format
   dtype: string
-  options: ['', cf32, cs16, cs8, cu8]
-  option_labels: [From the file, cf32 (GNU Radio), cs16, cs8 (HackRF), cu8 (RTL-SDR)]
+  options: ['', cf32, cs32, cs16, cs8, cu8]
+  option_labels: [From the file, cf32 (GNU Radio), cs32, cs16, cs8 (HackRF), cu8 (RTL-SDR)]
   hide: ${ 'part' if not sample_format else 'none' }
 - id: sample_rate
   label: Sample Rate (S/s)
@@ -25,6 +25,13 @@ parameters:
   label: Start Time (UTC)
   dtype: string
   hide: ${ 'part' if not start_time else 'none' }
+- id: swap_iq
+  label: Swap I and Q
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if not swap_iq else 'none' }
 
 outputs:
 - domain: stream
@@ -43,12 +50,15 @@ templates:
         sample_format=${sample_format},
         sample_rate=${sample_rate},
         start_time=${start_time},
+        swap_iq=${swap_iq},
     )
 
 documentation: >-
-  Plays a recording once, as fast as the flowgraph takes it: SigMF, WAV, or raw samples as Gqrx,
-  SDR++, SDR#, SatDump and rtl_sdr write them. Format, rate and start time come from the file or its
-  name, unless you give them. Frames get the recording's time.
+  Plays a recording once, as fast as the flowgraph takes it: SigMF, WAV, .sdriq, .ziq, a File Meta
+  Sink's file, or raw samples as Gqrx, SDR++, SDR#, SatDump and rtl_sdr write them, also as .gz or
+  .zst. A pattern such as pass_*.wav joins several files. Format, rate and start time come from the
+  file or its name, unless you give them. Frames get the recording's time, and a block whose Sample
+  Rate is not the recording's says so.
 
 
   For the flowgraph's samp_rate, use companion.recording_facts(path).sample_rate. That also has

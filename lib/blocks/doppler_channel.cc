@@ -2,7 +2,9 @@
 #include <gnuradio/lora_dts/doppler_channel.h>
 
 #include "blocks/buffered_block.h"
+#include "blocks/channel_check.h"
 #include "blocks/frame_tags.h"
+#include "blocks/pmt_number.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -24,6 +26,9 @@ public:
           d_truth_interval(std::llround(truth_interval_s * config.sample_rate))
     {
         message_port_register_out(d_port);
+        const pmt::pmt_t position = pmt::intern("position");
+        message_port_register_in(position);
+        set_msg_handler(position, [this](const pmt::pmt_t& message) { on_position(message); });
     }
 
     channel_config config() const override
@@ -44,6 +49,14 @@ public:
         d_channel.seek(time_s);
     }
 
+    void set_horizons(std::optional<std::pair<double, double>> rise_and_set_s) override
+    {
+        if (rise_and_set_s && !(rise_and_set_s->first <= rise_and_set_s->second))
+            throw std::invalid_argument("the horizons must be the time of rise, then that of set");
+        const std::lock_guard guard(d_mutex);
+        d_horizons = rise_and_set_s;
+    }
+
     channel_state state() const override
     {
         const std::lock_guard guard(d_mutex);
@@ -51,15 +64,52 @@ public:
     }
 
 private:
+    void on_position(const pmt::pmt_t& message)
+    {
+        try {
+            const auto time_s = number_in(pmt::is_pair(message) ? pmt::cdr(message) : message);
+            if (!time_s)
+                throw std::invalid_argument("it must be a number of seconds");
+            seek(*time_s);
+        } catch (const std::invalid_argument& error) {
+            d_logger->warn("dropped a position: {:s}", error.what());
+        }
+    }
+
     size_t take(const cf32* in, size_t n, const std::vector<gr::tag_t>& tags) override
     {
-        for (const gr::tag_t& tag : tags)
-            d_in_flight.emplace_back(tag).offset += d_taken;
-        d_taken += n;
         const std::lock_guard guard(d_mutex);
-        d_channel.push(in, n, output());
+        for (const gr::tag_t& tag : tags) {
+            d_check.observe(tag, d_channel.config(), *d_logger);
+            gr::tag_t& moved = d_in_flight.emplace_back(tag);
+            moved.offset += d_taken;
+            if (pmt::eq(tag.key, signal_key()))
+                moved.value = with_frequency(tag.value, d_channel.config());
+        }
+        d_channel.push(in_view(in, n), n, output());
+        d_taken += n;
         annotate(false);
         return n;
+    }
+
+    /// The next `n` input samples, with zeros for those that would arrive from below the horizon.
+    const cf32* in_view(const cf32* in, size_t n)
+    {
+        if (!d_horizons)
+            return in;
+        const uint64_t newest = d_channel.samples_out();
+        const double held = static_cast<double>(d_taken) - d_channel.input_position(newest);
+        const double now_s = d_channel.state(newest).time_s;
+        const auto index_at = [&](double time_s) {
+            const double index = (time_s - now_s) * d_channel.config().sample_rate - held;
+            return static_cast<size_t>(std::clamp(std::ceil(index), 0.0, static_cast<double>(n)));
+        };
+        const size_t first = index_at(d_horizons->first), end = index_at(d_horizons->second);
+        if (end - first == n)
+            return in;
+        d_blocked.assign(n, 0);
+        std::copy(in + first, in + end, d_blocked.data() + first);
+        return d_blocked.data();
     }
 
     void flush() override
@@ -117,12 +167,16 @@ private:
         const std::lock_guard guard(d_mutex);
         d_channel = channel(d_channel.config());
         d_in_flight.clear();
+        d_check = {};
         d_taken = d_next_truth = 0;
     }
 
     const pmt::pmt_t d_port = pmt::intern("truth");
-    mutable std::mutex d_mutex; ///< for d_channel
+    mutable std::mutex d_mutex; ///< for d_channel and d_horizons
     channel d_channel;
+    std::optional<std::pair<double, double>> d_horizons;
+    std::vector<cf32> d_blocked;
+    channel_check d_check;
     const uint64_t d_truth_interval;
     uint64_t d_next_truth = 0;
     uint64_t d_taken = 0;

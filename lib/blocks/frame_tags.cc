@@ -44,6 +44,12 @@ const pmt::pmt_t& settings_key()
     return key;
 }
 
+const pmt::pmt_t& signal_key()
+{
+    static const pmt::pmt_t key = pmt::intern("lora_signal");
+    return key;
+}
+
 settings from_pmt(const pmt::pmt_t& dictionary)
 {
     settings values;

@@ -13,6 +13,7 @@ namespace gr::lora_dts {
 
 const pmt::pmt_t& length_key();   ///< "packet_len"
 const pmt::pmt_t& settings_key(); ///< "frame"
+const pmt::pmt_t& signal_key();   ///< "lora_signal"
 
 /// The entries of a PMT dictionary that are flags, numbers or text. A time given as whole and
 /// fractional seconds becomes one number. Throws std::invalid_argument if it is no dictionary.

@@ -70,6 +70,13 @@ public:
         d_gap_s = gap_s;
     }
 
+    void set_freq_hz(std::optional<double> freq_hz) override
+    {
+        check_range("freq_hz", freq_hz.value_or(1), 1, 1e12);
+        const std::lock_guard guard(d_mutex);
+        d_freq_hz = freq_hz;
+    }
+
     void set_uplink(const std::optional<trajectory>& path, double freq_hz) override
     {
         std::optional<channel_config> link;
@@ -92,6 +99,7 @@ private:
         uplink_burst samples;
         uint64_t zeros; ///< still to come after the samples
         std::optional<double> tx_time;
+        settings signal;
 
         uint64_t remaining() const { return samples.remaining() + zeros; }
     };
@@ -117,7 +125,22 @@ private:
         }
         return {{burst(std::move(next.symbols), format, config), link},
                 static_cast<uint64_t>(std::llround(gap_s * config.sample_rate)),
-                tx_time};
+                tx_time,
+                describe_signal(format, config)};
+    }
+
+    settings describe_signal(const frame_format& format, const burst_config& config) const
+    {
+        settings signal{{"sample_rate", config.sample_rate},
+                        {"bw_hz", format.bw_hz},
+                        {"offset_hz", config.offset_hz},
+                        {"sf", static_cast<double>(format.sf)},
+                        {"downchirps", static_cast<double>(format.downchirps)},
+                        {"midamble_interval", static_cast<double>(format.midamble_interval)},
+                        {"signal_power", config.amplitude * config.amplitude}};
+        if (d_freq_hz) // A frame with an offset of its own is on another channel.
+            signal["freq_hz"] = *d_freq_hz + (config.offset_hz - d_config.offset_hz);
+        return signal;
     }
 
     size_t take(const uint16_t* in, size_t n, const std::vector<gr::tag_t>& tags) override
@@ -133,6 +156,7 @@ private:
             return used;
         }
         tag_output(0, length_key(), pmt::from_long(static_cast<long>(d_sending->remaining())));
+        tag_output(0, signal_key(), to_pmt(d_sending->signal));
         if (!d_continuous)
             tag_output(0, pmt::intern("tx_sob"), pmt::PMT_T);
         if (const auto time = d_sending->tx_time)
@@ -170,9 +194,10 @@ private:
     }
 
     const bool d_continuous;
-    mutable std::mutex d_mutex; ///< for the three settings below
+    mutable std::mutex d_mutex; ///< for the four settings below
     burst_config d_config;
     double d_gap_s = 0;
+    std::optional<double> d_freq_hz;
     std::optional<channel_config> d_uplink;
 
     frame_reader d_reader;

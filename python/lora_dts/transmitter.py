@@ -7,6 +7,7 @@ from gnuradio import gr
 
 from ._native import _export_message_input, encoder, midamble_inserter, modulator
 from .setters import add_setters, changeable, refuse_unknown
+from .settings import real_number
 
 
 class transmitter(gr.hier_block2):
@@ -15,7 +16,7 @@ class transmitter(gr.hier_block2):
     The frame's settings are those of `core.FrameFormat`. A burst is the frame, at `offset_hz` from
     the centre, and then `gap_s` of zeros. It has the tags that the UHD and Soapy sinks want.
     With `continuous`, zeros fill the time between bursts. A PDU's metadata overrides the settings
-    for that frame.
+    for that frame. `freq_hz` tunes nothing: it is tagged, so that later blocks can check theirs.
     """
 
     def __init__(
@@ -38,6 +39,7 @@ class transmitter(gr.hier_block2):
         amplitude: float = 1,
         gap_s: float = 0,
         continuous: bool = False,
+        freq_hz: float | None = None,
     ) -> None:
         gr.hier_block2.__init__(
             self,
@@ -66,6 +68,7 @@ class transmitter(gr.hier_block2):
             offset_hz=offset_hz,
             amplitude=amplitude,
             gap_s=gap_s,
+            freq_hz=freq_hz,
         )
         _export_message_input(self.to_basic_block(), self._encoder, "pdus")
         self.connect(self._encoder, self._inserter, self._modulator, self)
@@ -74,7 +77,13 @@ class transmitter(gr.hier_block2):
         """Changes settings for the frames that follow. If one is refused, none changes."""
         refuse_unknown(changes, _SETTINGS, "transmitter")
         settings = self._settings | changes
+        settings.pop("freq_hz", None)
         self._modulator.check(**settings)
+        if "freq_hz" in changes:
+            freq_hz = changes["freq_hz"]
+            self._modulator.set_freq_hz(
+                None if freq_hz is None else real_number("freq_hz", freq_hz)
+            )
         self._settings = dict(settings)
         self._modulator.set_offset_hz(settings.pop("offset_hz"))
         self._modulator.set_amplitude(settings.pop("amplitude"))

@@ -132,6 +132,40 @@ def test_each_motion_gives_the_channel_its_doppler(drawing, elements, norbi):
         assert found_hz == pytest.approx(true_hz, abs=40 if motion == "orbit" else 0.01)
 
 
+def test_a_satellite_gives_the_channel_its_rate_and_snr(drawing, started, capfd):
+    drawing.add("variable", "chosen", value="'norbi'")
+    common = {"sample_rate": "1e6", "satellite": "chosen"}
+    drawing.chain(
+        drawing.add("transmitter", "tx", **common),
+        drawing.add("doppler_channel", "channel", sample_rate="1e6", downlink="chosen"),
+        drawing.add("receiver", "rx", **common),
+    )
+    top = drawing.build()
+    next_frame = started(top, top.rx)
+    top.tx.send(b"hello, at some length")
+    frame = next_frame()
+    assert frame["snr_db"] == pytest.approx(0, abs=0.5)
+    assert frame["freq_rate_hz_s"] == pytest.approx(-279 * 436.703 / 868, abs=20)
+    assert "tagged with" not in "".join(capfd.readouterr())
+    top.set_chosen("wren-1")
+    assert top.channel.state()["doppler_rate_hz_s"] == pytest.approx(-279 * 137.925 / 868, abs=1)
+
+
+def test_a_satellite_picks_its_orbit_and_sets_with_it(drawing, elements, norbi):
+    orbit, one = norbi
+    fields = {"motion": "orbit", "elements": elements, "station": STATION, "noise": "none"}
+    start_s = one.set_unix_s - one.peak_unix_s - 0.5
+    drawing.add(
+        "doppler_channel", "it", downlink="norbi", horizon="True", start_s=start_s, **fields
+    )
+    top, sink = drawing.build(), blocks.vector_sink_c()
+    true_hz = orbit.doppler_hz(one.set_unix_s, 436.703e6)
+    assert top.it.state()["doppler_hz"] == pytest.approx(true_hz, abs=20)
+    top.connect(blocks.vector_source_c(np.ones(250_000)), top.it, sink)
+    top.run()
+    assert np.mean(np.abs(sink.data())) == pytest.approx(0.5, abs=0.13)
+
+
 def test_variables_move_the_orbit_and_set_es_n0(drawing):
     drawing.add("variable", "height", value="550")
     drawing.add("variable", "sf", value="7")

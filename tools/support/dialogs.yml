@@ -19,7 +19,9 @@ fields:
   bw_hz:
     default: 125e3
     choices: {7.8e3: 7.8 kHz, 10.4e3: 10.4 kHz, 15.6e3: 15.6 kHz, 20.8e3: 20.8 kHz, 31.25e3: 31.25 kHz,
-      41.7e3: 41.7 kHz, 62.5e3: 62.5 kHz, 125e3: 125 kHz, 250e3: 250 kHz, 500e3: 500 kHz}
+      41.7e3: 41.7 kHz, 62.5e3: 62.5 kHz, 125e3: 125 kHz, 250e3: 250 kHz, 500e3: 500 kHz,
+      203.125e3: 203 kHz (2.4 GHz), 406.25e3: 406 kHz (2.4 GHz), 812.5e3: 812 kHz (2.4 GHz),
+      1625e3: 1625 kHz (2.4 GHz)}
     minor: false
     from_satellite: true
   freq_hz: {from_satellite: true}
@@ -71,7 +73,9 @@ satellite:
 receiver:
   label: LoRa Receiver
   category: '[LoRa DtS]'
-  outputs: [{domain: message, id: frames, optional: true}]
+  outputs:
+  - {domain: message, id: frames, optional: true}
+  - {domain: message, id: estimates, optional: true}
   asserts:
   - "${ not satellite or companion.is_satellite(satellite_file if satellite == 'from-file' else satellite)  # no such satellite or file; `lora-dts satellites NAME` says why }"
   documentation:
@@ -83,6 +87,9 @@ receiver:
     frames gives a PDU for each frame, also for one with a bad CRC. Its metadata has crc (ok, bad or
     none), time_s, utc, sf, bw_hz, cr, ldro, sync_word, snr_db, level_dbfs, freq_offset_hz,
     freq_rate_hz_s, clock_ppm and the other keys of lora-dts rx --json.
+  - >-
+    estimates gives, for each frame, its measurements and what the estimator took the carrier to be
+    in each symbol. The QT GUI Doppler Plot draws it.
   - >-
     Satellite fills in frequency, bandwidth, spreading factor, polarity and header. It takes a name,
     a NORAD number, or a YAML or TinyGS file. To tune the radio to it, use

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes what follows from the receiver's declared settings and from the list of satellites:
-the Receiver's and the Frame Detector's descriptions for Companion, and a table in the manual."""
+the Receiver's and the Frame Detector's descriptions for Companion, the other blocks' lists of
+satellites, and a table in the manual."""
 
 from __future__ import annotations
 
 import re
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -160,11 +162,26 @@ def with_table(page: str) -> str:
     )
 
 
+def with_satellites(description: str) -> str:
+    """A description that is kept by hand, with today's satellites in its drop-down."""
+    choice = satellite_fields()[0]
+    lists = {key: choice[key] for key in ("options", "option_labels")}
+    text = textwrap.indent(yaml.dump(lists, Dumper=Dumper, sort_keys=False, width=78), "  ")
+    return re.sub(
+        r"(?s)(?<=  # tools/generate writes these two lists\n).*?(?=  hide:)",
+        lambda _: text,
+        description,
+    )
+
+
 def files() -> dict[Path, str]:
     page = ROOT / "docs/blocks.md"
     made = {
         ROOT / f"grc/lora_dts_{n}.block.yml": description(n) for n in ("receiver", "frame_detector")
     }
+    for name in ("transmitter", "doppler_channel"):
+        path = ROOT / f"grc/lora_dts_{name}.block.yml"
+        made[path] = with_satellites(path.read_text())
     return made | {page: with_table(page.read_text())}
 
 

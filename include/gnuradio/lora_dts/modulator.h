@@ -17,6 +17,10 @@ namespace gr::lora_dts {
 /// has the tags `packet_len` (the burst's samples), `tx_sob`, and `tx_time` if the frame has one;
 /// its last has `tx_eob`. The UHD sink reads either kind, and the Soapy sink `packet_len`.
 ///
+/// The first sample also has `lora_signal`, against which later blocks check their settings: a
+/// dictionary of the numbers sample_rate, bw_hz, offset_hz, sf, downchirps, midamble_interval,
+/// signal_power and, if it is known, freq_hz.
+///
 /// With `continuous`, zeros fill the time between bursts, for a throttled simulation or a radio
 /// that never stops. There is then no `tx_sob` or `tx_eob`.
 class LORA_DTS_API modulator : virtual public gr::block
@@ -31,6 +35,8 @@ public:
     virtual void set_offset_hz(double offset_hz) = 0;
     virtual void set_amplitude(double amplitude) = 0;
     virtual void set_gap_s(double gap_s) = 0;
+    /// The channel's radio frequency, for `lora_signal`. It changes no sample.
+    virtual void set_freq_hz(std::optional<double> freq_hz) = 0;
 
     /// Undoes in advance the shift, rate and stretch that `path` gives a channel at `freq_hz`, so
     /// that the far end hears a steady signal. No path turns this off. A burst starts at the

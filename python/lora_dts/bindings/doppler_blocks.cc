@@ -29,6 +29,8 @@ void bind_doppler_blocks(py::module_& m)
             "Changes several settings at once, with no jump in timing or phase.")
         .def("set_start_s", &doppler_channel::seek, "start_s"_a,
              "Moves to this time on the trajectory, and runs on from there.")
+        .def("set_horizons", &doppler_channel::set_horizons, "rise_and_set_s"_a,
+             "Blocks the signal outside these two times of the trajectory. None never does.")
         .def(
             "state", [](const doppler_channel& self) { return to_dict(self.state()); },
             "The truth at the newest sample.");

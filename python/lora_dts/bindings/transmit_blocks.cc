@@ -97,6 +97,8 @@ void bind_transmit_blocks(py::module_& m)
         .def("set_offset_hz", &modulator::set_offset_hz, "offset_hz"_a)
         .def("set_amplitude", &modulator::set_amplitude, "amplitude"_a)
         .def("set_gap_s", &modulator::set_gap_s, "gap_s"_a)
+        .def("set_freq_hz", &modulator::set_freq_hz, "freq_hz"_a,
+             "The channel's radio frequency, or None. It only goes into the lora_signal tag.")
         .def("set_uplink", &modulator::set_uplink, "trajectory"_a, "freq_hz"_a,
              "Undoes in advance what the trajectory does to each burst. None turns this off.")
         .def(

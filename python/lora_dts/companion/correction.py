@@ -7,6 +7,7 @@ import weakref
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
 from .. import _native
@@ -64,25 +65,29 @@ class orbit_correction(_Correction):
         super().__init__("orbit_correction", sample_rate, start_s)
         orbit = read_orbit(elements, station, satellite, start_s)
         feed = CorrectionFeed(orbit, freq_hz, self._block.set_table)
-        self._feeder = _Feeder(sample_rate, feed, self._block)
+        self._feeder = _Feeder(sample_rate, freq_hz, feed, self._block)
         self.connect(self, self._feeder, self._block, self)
 
 
 class _Feeder(gr.sync_block):
     """Renews the table before it lets samples by, so that not even a fast file can outrun it."""
 
-    def __init__(self, sample_rate: float, feed: CorrectionFeed, correction: Any) -> None:
+    def __init__(
+        self, sample_rate: float, freq_hz: float, feed: CorrectionFeed, correction: Any
+    ) -> None:
         gr.sync_block.__init__(self, "orbit_correction", [np.complex64], [np.complex64])
         self._sample_rate = sample_rate
+        self._freq_hz = freq_hz
         self._feed = feed
         self._correction = correction
         self._now_s: float | None = None
-        self._tag_error_s: float | None = None  # the stream's time less the tags'
+        self._tag_error_s: float | None = None  # the stream's time minus the tags'
         self._warned = False
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
         if self.nitems_read(0) == 0:  # a new run, or the same one after lock and unlock
             self._now_s, self._tag_error_s = self._correction.unix_s(), None
+            self._check_frequency()
         count = len(outputs[0])
         for tag in self.get_tags_in_window(0, 0, count, time_tags.KEY):
             if (at := tag.offset - self.nitems_read(0)) > 0:
@@ -100,6 +105,15 @@ class _Feeder(gr.sync_block):
             self._now_s += count / self._sample_rate
         outputs[0][:count] = inputs[0][:count]
         return count
+
+    def _check_frequency(self) -> None:
+        for tag in self.get_tags_in_window(0, 0, 1, pmt.intern("rx_freq")):
+            center_hz = pmt.to_double(tag.value) if pmt.is_real(tag.value) else 0
+            if center_hz > 0 and abs(center_hz - self._freq_hz) > self._sample_rate / 2:
+                self.logger.warn(
+                    f"Frequency is {self._freq_hz / 1e6:g} MHz, but the stream is centred on "
+                    f"{center_hz / 1e6:g} MHz: unless a converter is in use, the Doppler is wrong"
+                )
 
     def _observe(self, tag_s: float) -> None:
         if self._now_s is None and tag_s > time_tags.FIRST_DATE_S:

@@ -7,6 +7,7 @@ import os
 from typing import Any, NamedTuple
 
 import numpy as np
+import pmt
 from gnuradio import gr
 
 from ..errors import InputError, RunError
@@ -37,10 +38,11 @@ def recording_facts(path: str, sample_format: str = "", sample_rate: float = 0) 
 
 
 class recording_source(gr.hier_block2):
-    """Plays SigMF, WAV or raw samples once, as fast as the graph takes them.
+    """Plays a recording once, as fast as the graph takes them.
 
     The settings override what the recording says; "" and 0 leave that. Where the start time is
-    known, `rx_time` tags carry it, so that frames get the recording's time.
+    known, `rx_time` tags carry it, so that frames get the recording's time. As from a radio, the
+    first sample has `rx_rate` and any `rx_freq`, against which later blocks check their settings.
     """
 
     def __init__(
@@ -49,19 +51,25 @@ class recording_source(gr.hier_block2):
         sample_format: str = "",
         sample_rate: float = 0,
         start_time: str | float | None = None,
+        swap_iq: bool = False,
     ) -> None:
         stream = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "recording_source", gr.io_signature(0, 0, 0), stream)
         self.recording = open_recording(
-            path, sample_format or None, sample_rate or None, start_time=unix_time(start_time)
+            path,
+            sample_format or None,
+            sample_rate or None,
+            start_time=unix_time(start_time),
+            swap_iq=swap_iq,
         )
         self._source = self.recording.source()
-        self._dater = _Dater(self.recording)
-        self.connect(self._source, self._dater, self)
+        self._tagger = _Tagger(self.recording)
+        self.connect(self._source, self._tagger, self)
 
 
-class _Dater(gr.sync_block):
-    """Turns the source's tags, which count from zero, into dates, and closes the recording."""
+class _Tagger(gr.sync_block):
+    """Tags what the recording says of itself, and closes it. The source's times count from zero,
+    and become dates."""
 
     def __init__(self, recording: Recording) -> None:
         gr.sync_block.__init__(self, "recording_source", [np.complex64], [np.complex64])
@@ -73,6 +81,11 @@ class _Dater(gr.sync_block):
 
     def work(self, inputs: list[Any], outputs: list[Any]) -> int:
         count = len(outputs[0])
+        if self.nitems_read(0) == 0:
+            facts = {"rx_rate": self._recording.sample_rate, "rx_freq": self._recording.center_hz}
+            for key, value in facts.items():
+                if value:
+                    self.add_item_tag(0, 0, pmt.intern(key), pmt.from_double(value))
         if self._dated:
             tags = self.get_tags_in_window(0, 0, count, time_tags.KEY)
             times = [(tag.offset, time_tags.seconds_in(tag) or 0) for tag in tags]
@@ -84,6 +97,7 @@ class _Dater(gr.sync_block):
                     self._recording.start_time or 0, tag_s - self._first_tag_s
                 )
                 self.add_item_tag(0, offset, time_tags.KEY, date)
+        self._recording.check_format()
         outputs[0][:] = inputs[0][:count]
         return count
 

@@ -31,7 +31,10 @@ def receiver_settings(satellite: str, settings: dict[str, Any]) -> dict[str, Any
 
 def transmitter_settings(satellite: str, settings: dict[str, Any]) -> dict[str, Any]:
     """The same for a transmitter, whose `estimator` fills in the pilots that are left as None."""
-    keywords = settings | (downlink(satellite).transmitter_keywords() if satellite else {})
+    keywords = dict(settings)
+    if satellite:
+        link = downlink(satellite)
+        keywords |= link.transmitter_keywords() | {"freq_hz": link.freq_hz}
     estimator = keywords.pop("estimator")
     if keywords["downchirps"] is None:
         keywords["downchirps"] = core.default_downchirps(estimator)
