@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pytest
+from gnuradio.lora_dts import core
 from gnuradio.lora_dts.errors import InputError
 from gnuradio.lora_dts.recordings.plot import MAX_FRAMES, ReceptionPlot
+from gnuradio.lora_dts.recordings.truth import read_truth, true_curve
 from gnuradio.lora_dts.recordings.waterfall import BINS, MAX_ROWS, Waterfall
 
 
@@ -60,6 +62,75 @@ def test_figure_marks_frames_and_compares_doppler(tmp_path):
     assert below.lines[0].get_ydata()[0] == 4.7
     assert below.get_ylim()[1] < 9
     assert above.get_title().endswith(": 2 frames, and 1 with a bad CRC")
+
+
+def coloured(tmp_path, samples):
+    """The level of the cells that are shown as signal, with each cell's seconds and kHz."""
+    plot = ReceptionPlot(tmp_path / "a.png", 250e3)
+    plot._waterfall.write(samples)
+    image = plot.figure().axes[0].images[1]
+    over_db, (_, span_s, _, _) = image.get_array().filled(np.nan), image.get_extent()
+    khz, times_s = np.meshgrid(
+        np.linspace(-125, 125, len(over_db)),
+        np.linspace(0, span_s, over_db.shape[1]),
+        indexing="ij",
+    )
+    return over_db, times_s, khz
+
+
+# Each SNR is 8 dB over the receiver's limit. At SF12 it adds 2 %, so its box is rough.
+@pytest.mark.parametrize(
+    ("sf", "snr_db", "share"), [(7, -4.5, 0.5), (10, -12.6, 0.5), (12, -17.5, 0.25)]
+)
+def test_a_weak_frame_shows_though_it_was_not_received(tmp_path, sf, snr_db, share):
+    form = core.FrameFormat(sf=sf)
+    length_s = core.time_on_air_s(form, 50)
+    sent = core.transmit(bytes(range(50)), form, 250e3, 40e3, delay_s=3)
+    sent = np.pad(sent, (0, 2_500_000 - len(sent)))
+    noise = core.Noise(sf).samples(len(sent), 2 * 10 ** (-snr_db / 10))
+    over_db, times_s, khz = coloured(tmp_path, sent + noise)
+    from_middle = np.abs(times_s - 3 - length_s / 2) / length_s
+    inside = over_db[(from_middle < 0.5) & (np.abs(khz - 40) < 62)]
+    assert np.isfinite(inside).mean() > share
+    assert np.nanmedian(inside) == pytest.approx(snr_db, abs=3)
+    assert np.isfinite(over_db[from_middle > 1.5]).mean() < 0.002
+
+
+def test_noise_that_a_filter_has_shaped_is_not_shown_as_signal(tmp_path):
+    noise = np.convolve(core.Noise(1).samples(1_000_000, 1), [1, 0.8], "same")
+    assert not np.isfinite(coloured(tmp_path, noise.astype(np.complex64))[0]).any()
+
+
+def estimates_of(held_hz):
+    after_s = np.arange(1, 11) / 10
+    flat = np.zeros(10)
+    return {"time_s": after_s, "hz": flat + held_hz, "rate_hz_s": flat, "midamble": flat}
+
+
+@pytest.mark.parametrize("true", [True, False])
+def test_the_estimate_is_drawn_against_the_truth_or_the_prediction(tmp_path, true):
+    """The prediction lacks a crystal's 300 Hz, which is no error of the estimator's."""
+    truth = true_curve([(s, 5000 - 100 * s, -100) for s in range(40)]) if true else None
+    plot = ReceptionPlot(tmp_path / "a.png", 1e6, truth=truth, estimator="point")
+    plot.add_frame(frame(10, sf=10, crc="bad"), estimates_of(4000))
+    one, errors = plot.figure({"Norbi": lambda times_s: 4700 - 100 * times_s}).subfigs[1].axes
+    assert [line.get_label() for line in one.lines] == [
+        "true" if true else "predicted",
+        "point, bad CRC",
+    ]
+    assert one.lines[0].get_ydata()[0] == 4000 and set(one.lines[1].get_ydata()) == {4000}
+    np.testing.assert_allclose(errors.lines[0].get_ydata()[:-1], np.arange(10, 101, 10))
+
+
+def test_the_true_curve_the_channel_command_is_read_and_anything_else_refused(tmp_path):
+    path = tmp_path / "truth.jsonl"
+    line = '{{"sample": {}, "freq_offset_hz": {}, "freq_rate_hz_s": {}}}\n'
+    path.write_text(line.format(0, 0, 0) + line.format(1000, 1, 2))
+    np.testing.assert_equal(read_truth(path, 1000)(np.array([0.5, 9])), [0.25, np.nan])
+    for text in ("", "[1]", '{"sample": 0}', line.format(0, "NaN", 0), 2 * line.format(0, 0, 0)):
+        path.write_text(text)
+        with pytest.raises(InputError, match="truth.jsonl"):
+            read_truth(path, 1000)
 
 
 def test_frames_are_bounded_and_cover_the_run(tmp_path):

@@ -1,24 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The figure of `rx --plot`: a waterfall with the frames marked, above their Doppler."""
+"""The figure of `rx --plot`: a waterfall with the frames marked, their Doppler, an estimate."""
 
 import importlib.util
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..errors import RunError
 from ..files import NewPlot
 from ..textfile import FilePath, printable
 from ..units import format_number, format_utc
+from .estimate_plot import Course, draw_estimates
 from .sink import SampleSink
+from .truth import Curve
 from .waterfall import Waterfall
+from .waterfall_plot import draw_waterfall
 
 MAX_FRAMES = 4000
+MAX_COURSES = 100  # Each has hundreds of points, and more would only overlap.
 
-Prediction = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+Prediction = Curve
 
 
 class _Mark(NamedTuple):
@@ -33,7 +36,10 @@ class _Mark(NamedTuple):
 
 
 class ReceptionPlot:
-    """Watches a run in fixed memory, and draws it at the end. Making one creates no file."""
+    """Watches a run in fixed memory, and draws it at the end. Making one creates no file.
+
+    `truth` is the true Doppler of a simulated recording. `estimator` is a name for the legend.
+    """
 
     def __init__(
         self,
@@ -43,6 +49,8 @@ class ReceptionPlot:
         start_time: float | None = None,
         title: str = "",
         overwrite: bool = False,
+        truth: Curve | None = None,
+        estimator: str = "estimate",
     ) -> None:
         self._file = NewPlot(path, overwrite)
         self.path = self._file.path
@@ -50,12 +58,14 @@ class ReceptionPlot:
             raise RunError("--plot needs Matplotlib, which is not installed")
         self.center_hz = center_hz
         self.start_time = start_time
-        self._sample_rate = sample_rate
         self._title = printable(title)
         self._waterfall = Waterfall(sample_rate)
         self._sink = SampleSink(sample_rate, self._waterfall.write, self._waterfall.set_time)
         self._lock = threading.Lock()
         self._marks: list[tuple[float, _Mark]] = []
+        self._truth = truth
+        self._estimator = estimator
+        self._courses: list[tuple[float, _Mark, Course]] = []
         self._random = np.random.default_rng(0)
         self._share = 1.0  # of the frames, that is drawn
         self._frames = self._bad_frames = 0
@@ -63,7 +73,9 @@ class ReceptionPlot:
     def sink(self) -> SampleSink:
         return self._sink
 
-    def add_frame(self, frame: Mapping[str, Any]) -> None:
+    def add_frame(
+        self, frame: Mapping[str, Any], estimates: Mapping[str, Any] | None = None
+    ) -> None:
         """Past MAX_FRAMES a random share is kept: every nth could miss one of two satellites."""
         offset_hz = frame.get("offset_hz", 0)
         channel = f"channel at {format_number(offset_hz, 'Hz')}" if offset_hz else ""
@@ -82,6 +94,10 @@ class ReceptionPlot:
             self._bad_frames += mark.bad
             if (draw := self._random.random()) < self._share:
                 self._marks.append((draw, mark))
+            if estimates and len(estimates["hz"]):
+                self._courses.append((draw, mark, Course.of(frame, estimates)))
+                self._courses.sort(key=lambda kept: kept[0])
+                del self._courses[MAX_COURSES:]
             if len(self._marks) > MAX_FRAMES:
                 self._share /= 2
                 self._marks = [kept for kept in self._marks if kept[0] < self._share]
@@ -93,10 +109,21 @@ class ReceptionPlot:
         if self._sink.error:
             raise self._sink.error
         marks = [mark for _, mark in self._marks]
-        figure = Figure(figsize=(11, 7.5), layout="constrained")
-        above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
-        span_s = self._draw_waterfall(above, marks)
-        _draw_doppler(below, marks, predicted or {}, span_s)
+        figure = Figure(figsize=(11, 10 if self._courses else 7.5), layout="constrained")
+        run, frames = (
+            figure.subfigures(2, height_ratios=(5, 2)) if self._courses else (figure, None)
+        )
+        above, below = run.subplots(2, sharex=True, height_ratios=(3, 2))
+        outlines = {bad: [_box(mark) for mark in marks if mark.bad == bad] for bad in (False, True)}
+        span_s = draw_waterfall(above, self._waterfall, outlines)
+        center = "the centre" if self.center_hz is None else format_number(self.center_hz, "Hz")
+        above.set_ylabel(f"Frequency from {center} (kHz)")
+        curves = {"": self._truth} if self._truth else dict(predicted or {})
+        kind = "true" if self._truth else "predicted"
+        _draw_doppler(below, marks, curves, span_s, kind)
+        if frames:
+            kept = [(course, self._reference(mark, curves)) for _, mark, course in self._courses]
+            draw_estimates(frames, kept, self._estimator, kind)
         origin = "the start" if self.start_time is None else format_utc(self.start_time)
         below.set(xlim=(0, span_s), xlabel=f"Time from {origin} (s)")
         count = f"{self._frames} frame{'s' * (self._frames != 1)}"
@@ -110,35 +137,16 @@ class ReceptionPlot:
     def save(self, predicted: Mapping[str, Prediction] | None = None) -> None:
         self._file.save(self.figure(predicted))
 
-    def _draw_waterfall(self, axes: Any, marks: list[_Mark]) -> float:
-        from matplotlib.collections import PolyCollection
-
-        level_db, span_s = self._waterfall.image()
-        known = level_db[np.isfinite(level_db)]
-        floor_db, peak_db = np.percentile(known, [20, 99.9]) if known.size else (-100, 0)
-        peak_db = max(peak_db, floor_db + 10)
-        edge_khz = self._sample_rate / 2e3
-        image = axes.imshow(
-            level_db.T,
-            origin="lower",
-            aspect="auto",
-            extent=(0, span_s, -edge_khz, edge_khz),
-            vmin=max(floor_db, peak_db - 70),
-            vmax=peak_db,
-        )
-        axes.figure.colorbar(image, ax=axes, label="dBFS per bin", pad=0.01)
-        for bad, color, label in ((False, "white", "frame"), (True, "red", "bad CRC")):
-            if boxes := [_box(mark) for mark in marks if mark.bad == bad]:
-                width = 1 if len(marks) < 100 else 0.4
-                axes.add_collection(
-                    PolyCollection(boxes, facecolor="none", edgecolor=color, lw=width, label=label),
-                    autolim=False,
-                )
-        if marks:
-            axes.legend(loc="upper right", facecolor="0.6", ncols=2)
-        center = "the centre" if self.center_hz is None else format_number(self.center_hz, "Hz")
-        axes.set_ylabel(f"Frequency from {center} (kHz)")
-        return span_s
+    def _reference(self, mark: _Mark, curves: Mapping[str, Curve]) -> Curve | None:
+        """A prediction lacks the crystal's error, so it is moved to meet the frame's start."""
+        if self._truth:
+            return self._truth
+        alone = len(curves) == 1 and all(other.label == mark.label for _, other in self._marks)
+        curve = next(iter(curves.values())) if alone else curves.get(mark.label)
+        if curve is None:
+            return None
+        steady_hz = mark.doppler_hz - float(curve(np.array([mark.time_s]))[0])
+        return lambda at_s: curve(at_s) + steady_hz
 
 
 def _box(mark: _Mark) -> list[tuple[float, float]]:
@@ -149,7 +157,7 @@ def _box(mark: _Mark) -> list[tuple[float, float]]:
 
 
 def _draw_doppler(
-    axes: Any, marks: list[_Mark], predicted: Mapping[str, Prediction], span_s: float
+    axes: Any, marks: list[_Mark], predicted: Mapping[str, Prediction], span_s: float, kind: str
 ) -> None:
     labels = list(dict.fromkeys(mark.label for mark in marks))
     if len(labels) == 1 and len(predicted) == 1:  # These belong together, whatever their names.
@@ -162,7 +170,7 @@ def _draw_doppler(
         if label in predicted:
             times_s = np.linspace(0, span_s, 1000)
             curve_khz = np.asarray(predicted[label](times_s)) / 1e3
-            axes.plot(times_s, curve_khz, color=color, lw=1, alpha=0.7, label=f"{name}predicted")
+            axes.plot(times_s, curve_khz, color=color, lw=1, alpha=0.7, label=f"{name}{kind}")
             if len(good):
                 # A crystal's error is a steady offset, so the spread is given apart from the mean.
                 error_hz = good[:, 1] - predicted[label](good[:, 0])

@@ -3,21 +3,25 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.fft import fft  # NumPy's has only double precision.
 
 from .sample_types import Samples
 
 BINS = 512
 MAX_ROWS = 2048
-# Past this, more averaging does not show, so long inputs cost little per sample.
-_MAX_SPECTRA_PER_ROW = 64
+# A window that is flat over half its length wastes a quarter of the samples; Hann's wastes half.
+_TAPERED_SHARE = 0.5
 
 
 class Waterfall:
     """Rows of mean power. When they are full, neighbours merge and each lasts twice as long."""
 
     def __init__(self, sample_rate: float) -> None:
-        self._sample_rate = sample_rate
-        self._window = np.hanning(BINS).astype(np.float32)
+        self.sample_rate = sample_rate
+        from_end = 1 - np.abs(np.linspace(-1, 1, BINS))
+        self._window = (np.sin(np.pi / 2 * np.minimum(from_end / _TAPERED_SHARE, 1)) ** 2).astype(
+            np.float32
+        )
         self._window /= self._window.sum()  # A full-scale carrier then reads 0 dBFS.
         self._sums = np.zeros((MAX_ROWS, BINS))
         self._counts = np.zeros(MAX_ROWS, np.int64)
@@ -28,7 +32,7 @@ class Waterfall:
 
     def set_time(self, time_s: float) -> None:
         """The next sample lies `time_s` after the first. A gap is left blank."""
-        slot = max(0, round((time_s * self._sample_rate - len(self._pending)) / BINS))
+        slot = max(0, round((time_s * self.sample_rate - len(self._pending)) / BINS))
         if slot != self._slot:
             self._slot, self._pending = slot, self._pending[:0]
 
@@ -41,16 +45,15 @@ class Waterfall:
         self._end_slot = max(self._end_slot, self._slot)
         while self._end_slot > MAX_ROWS * self._row_slots:
             self._merge_rows()
-        chosen = slots % max(1, self._row_slots // _MAX_SPECTRA_PER_ROW) == 0
-        pieces = samples[: count * BINS].reshape(count, BINS)[chosen]
+        pieces = samples[: count * BINS].reshape(count, BINS)
         finite = np.isfinite(pieces).all(axis=1)
         if not finite.any():
             return
-        spectra = np.fft.fft((pieces[finite] * self._window).astype(np.complex128))
+        spectra = fft(pieces[finite] * self._window)
         rows, firsts, counts = np.unique(
-            slots[chosen][finite] // self._row_slots, return_index=True, return_counts=True
+            slots[finite] // self._row_slots, return_index=True, return_counts=True
         )
-        self._sums[rows] += np.add.reduceat(spectra.real**2 + spectra.imag**2, firsts)
+        self._sums[rows] += np.add.reduceat(np.square(np.abs(spectra), dtype=float), firsts)
         self._counts[rows] += counts
 
     def _merge_rows(self) -> None:
@@ -65,4 +68,21 @@ class Waterfall:
         with np.errstate(invalid="ignore"):
             power = self._sums[:rows] / self._counts[:rows, None]
         level_db = 10 * np.log10(np.fft.fftshift(power, axes=1) + 1e-20)
-        return level_db, rows * self._row_slots * BINS / self._sample_rate
+        return level_db, rows * self._row_slots * BINS / self.sample_rate
+
+    def cells(
+        self, most_rows: int, bins: int
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
+        """A coarser `image`, with `bins` in a cell, as mean power. Then, for each row, how many
+        independent powers of noise a cell is the mean of; and the seconds spanned."""
+        rows = max(1, -(-self._end_slot // self._row_slots))
+        step = -(-rows // most_rows)
+        firsts = np.arange(0, rows, step)
+        sums = np.fft.fftshift(np.add.reduceat(self._sums[:rows], firsts), axes=1)
+        counts = np.add.reduceat(self._counts[:rows], firsts)
+        with np.errstate(invalid="ignore"):
+            power = sums.reshape(len(firsts), -1, bins).mean(axis=2) / counts[:, None]
+        # Under a window, neighbouring bins share their noise.
+        independent = float(np.mean(self._window**2) ** 2 / np.mean(self._window**4))
+        span_s = len(firsts) * step * self._row_slots * BINS / self.sample_rate
+        return power, counts * bins * independent, span_s

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A waterfall in grey, with what is surely signal in colour and the frames outlined."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .faint import excess_db
+from .waterfall import Waterfall
+
+Outline = Sequence[tuple[float, float]]  # four corners, in seconds and kHz
+
+_ROWS = 512
+_BINS_PER_CELL = 4
+_FAINTEST_DB = -22.0  # SF12's limit is a little under this, and cannot be seen.
+_STYLES = {False: ("yellow", "frame"), True: ("red", "bad CRC")}
+_SMOOTHED_CELLS = 5  # of the mean spectrum
+
+
+def draw_waterfall(
+    axes: Any, waterfall: Waterfall, outlines: Mapping[bool, Sequence[Outline]]
+) -> float:
+    """`outlines` are by whether the CRC is bad. Returns the seconds that it spans."""
+    power, looks, span_s = waterfall.cells(_ROWS, _BINS_PER_CELL)
+    level_db = 10 * np.log10(power + 1e-20)
+    known = level_db[np.isfinite(level_db)]
+    floor_db, peak_db = np.percentile(known, [20, 99.9]) if known.size else (-100, 0)
+    peak_db = max(peak_db, floor_db + 10)
+    edge_khz = waterfall.sample_rate / 2e3
+    place = {"origin": "lower", "aspect": "auto", "extent": (0, span_s, -edge_khz, edge_khz)}
+    levels = axes.imshow(
+        level_db.T, cmap="gray", vmin=max(floor_db, peak_db - 70), vmax=peak_db, **place
+    )
+    over_db = excess_db(power, looks)
+    top_db = max(0, np.nanmax(over_db, initial=0))
+    signals = axes.imshow(
+        over_db.T,
+        cmap="cool",
+        vmin=_FAINTEST_DB,
+        vmax=top_db,
+        alpha=0.7,
+        interpolation="nearest",
+        **place,
+    )
+    axes.figure.colorbar(levels, ax=axes, label="dBFS per bin", pad=0.01, aspect=30)
+    axes.figure.colorbar(signals, ax=axes, label="Over the noise floor (dB)", pad=0.01, aspect=30)
+    if known.size:
+        _draw_spectrum(axes, np.nansum(power * looks[:, None], axis=0) / looks.sum(), edge_khz)
+    count = sum(map(len, outlines.values()))
+    for bad, boxes in outlines.items():
+        if boxes:
+            _draw_outlines(axes, boxes, *_STYLES[bad], width=1.2 if count < 100 else 0.4)
+    if count:
+        axes.legend(loc="upper right", facecolor="0.6", ncols=2)
+    return span_s
+
+
+def _draw_spectrum(axes: Any, power: Any, edge_khz: float) -> None:
+    """A signal that lasts the whole recording is part of the floor, and shows only here."""
+    from scipy.ndimage import convolve1d
+
+    side = axes.inset_axes((1.01, 0, 0.13, 1), sharey=axes)
+    smooth = convolve1d(power, np.ones(_SMOOTHED_CELLS) / _SMOOTHED_CELLS, mode="nearest")
+    khz = edge_khz * ((2 * np.arange(len(power)) + 1) / len(power) - 1)
+    side.plot(10 * np.log10(smooth + 1e-20), khz, color="black", lw=1, scaley=False)
+    side.set_title("Mean (dBFS)", fontsize="small")
+    side.tick_params(labelleft=False, labelsize="x-small")
+    side.ticklabel_format(axis="x", useOffset=False)
+    side.locator_params(axis="x", nbins=2)
+    side.grid(alpha=0.3)
+
+
+def _draw_outlines(
+    axes: Any, boxes: Sequence[Outline], color: str, label: str, width: float
+) -> None:
+    from matplotlib.collections import PolyCollection
+
+    outlined = PolyCollection(boxes, facecolor="none", edgecolor=color, lw=width, label=label)
+    axes.add_collection(outlined, autolim=False)
+    # In a long run a box is thinner than a pixel.
+    middles_s = [(box[0][0] + box[1][0]) / 2 for box in boxes]
+    at_the_foot = {"transform": axes.get_xaxis_transform(), "color": color, "ms": 5 * width}
+    axes.plot(middles_s, [0.02] * len(boxes), "^", **at_the_foot)
