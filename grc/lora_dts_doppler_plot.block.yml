@@ -26,6 +26,9 @@ inputs:
 - domain: message
   id: frames
 - domain: message
+  id: estimates
+  optional: true
+- domain: message
   id: sent
   optional: true
 
@@ -43,7 +46,8 @@ documentation: >-
   Counts the frames of a Receiver and plots the Doppler measured in each.
 
 
-  With a Doppler Channel's truth connected, it also shows the true Doppler and each frame's error.
+  With the Receiver's estimates connected, it shows the estimator's own estimate through the latest
+  frame. With a Doppler Channel's truth, it also shows the true Doppler and the estimator's error.
   Sample Rate is that channel's. With the Transmitter's PDUs connected to sent, it counts those too.
 
 file_format: 1

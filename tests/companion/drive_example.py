@@ -71,6 +71,26 @@ def pass_simulator(top_block):
 
         until(later, process_events)
         report["steps"].append(later()[0]._asdict())
+    until(lambda: top.slider.slider.value() >= 200, process_events)
+
+    def move_to(time_s):
+        """Drags the slider, and returns the stream's time once the channel is there."""
+        top.slider.slider.setValue(time_s)
+        until(lambda: abs(top.doppler_channel.state()["time_s"] - time_s) < 50, process_events)
+        return top.plot.history().end_s + 0.3
+
+    top.set_sf(10)
+    top.set_estimator("point")
+    moved_s = move_to(-1)
+    until(lambda: top.plot.history().courses[-1].time_s > moved_s, process_events)
+    top.plot.redraw()
+    drawn = [line.get_ydata() for line in top.plot._axes["error"].lines[:2]]
+    report["drawn_error_hz"] = [float(errors[-2]) for errors in drawn if len(errors)]
+
+    moved_s = move_to(366)
+    until(lambda: top.plot.history().end_s > moved_s + 1.5, process_events)
+    until(lambda: "has set" in top.slider.label.text(), process_events)
+    report["after_set"] = sum(e.time_s > moved_s for e in top.plot.history().estimates if e.good)
     top.stop()
     top.wait()
     top.plot.redraw()

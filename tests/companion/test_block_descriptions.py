@@ -22,7 +22,8 @@ DESCRIPTIONS = {
 # The plots need Qt, and are run in the examples. The correction is a choice of four blocks, and the
 # crowd has tests of its own.
 PLAIN = sorted(
-    DESCRIPTIONS.keys() - {"doppler_plot", "delivery_plot", "doppler_correction", "crowd_source"}
+    DESCRIPTIONS.keys()
+    - {"doppler_plot", "delivery_plot", "pass_position", "doppler_correction", "crowd_source"}
 )
 
 FRAME = {
@@ -89,11 +90,12 @@ SETTINGS = {
     },
     "recording_source": {
         "path": "a.raw",
+        "swap_iq": True,
         "sample_format": "cs8",
         "sample_rate": 1e6,
         "start_time": "2e9",
     },
-    "transmitter": {**SENDING, **BURST, "midamble_interval": 5},
+    "transmitter": {**SENDING, **BURST, "midamble_interval": 5, "freq_hz": 437e6},
 }
 # Keywords that a drop-down chooses between, which tests of their own cover.
 CHOSEN = {"doppler_channel": {"trajectory", "esn0_db", "sf"}}
@@ -223,17 +225,20 @@ def test_a_variable_in_a_field_changes_the_running_block(name, drawing):
 def test_every_entry_of_a_drop_down_is_accepted(name, drawing):
     Path("a.raw").write_bytes(bytes(64))
     needs = {"sample_rate": "1e6", "path": "a.raw", "sample_format": "cs8"}
-    needs = needs if name == "recording_source" else {"sample_rate": "1e6"}
+    needs = needs if name == "recording_source" else {"sample_rate": "2e6"}
     block = drawing.add(name, "it", **{k: v for k, v in needs.items() if k in parameters(name)})
     for key, parameter in parameters(name).items():
-        if key in ("satellite", "motion") or (name == "recording_source" and key == "sample_rate"):
+        if key in ("satellite", "downlink", "motion") or (
+            name == "recording_source" and key == "sample_rate"
+        ):
             continue
         before = block.params[key].get_value()
         for option in filter(None, parameter.get("options", [])):
             block.params[key].set_value(option)
             assert drawing.errors() == []
-            names = {"lora_dts": lora_dts, "companion": companion}
-            assert eval(block.templates.render("make"), names) is not None
+            names = {"lora_dts": lora_dts, "companion": companion, "self": mock.Mock()}
+            exec(f"self.it = {block.templates.render('make')}", names)
+            assert names["self"].it is not None
         block.params[key].set_value(before)
 
 
@@ -256,9 +261,9 @@ def test_the_drop_down_has_every_estimator(name):
     )
 
 
-@pytest.mark.parametrize("name", ["receiver", "transmitter"])
+@pytest.mark.parametrize("name", ["receiver", "transmitter", "doppler_channel"])
 def test_the_drop_down_has_every_satellite(name):
-    field = parameters(name)["satellite"]
+    field = parameters(name)["downlink" if name == "doppler_channel" else "satellite"]
     listed = dict(zip(field["option_labels"][2:], field["options"][2:], strict=True))
     for satellite in shipped_satellites():
         link = satellite.downlink()
@@ -286,6 +291,8 @@ def test_the_drop_down_has_every_satellite(name):
         ("encoder", {"cr": "5"}, "Coding Rate is 4/5 to 4/8"),
         ("encoder", {"sf": "6", "sx127x_sf6": "True"}, "implicit header"),
         ("doppler_channel", {"altitude_km": "550e3"}, "Altitude is 100 to"),
+        ("doppler_channel", {"downlink": "sputnik"}, "no such satellite"),
+        ("doppler_channel", {"downlink": "tianqi-25"}, "Sample Rate must hold the channel"),
         ("doppler_channel", {"motion": "orbit"}, "needs Elements and Station"),
         ("doppler_correction", {"source": "file"}, "name the Doppler File"),
         ("recording_source", {}, "name the File"),

@@ -85,6 +85,30 @@ def test_recording_decoder(run):
         assert frame.startswith("2026-03-01T18:30:05.06") and "436.703 MHz, SF10" in frame
 
 
+@pytest.mark.parametrize(
+    ("name", "options", "said"),
+    [
+        ("recording_decoder", [], "--path FILE"),
+        ("recording_decoder", ["--path=absent.wav"], "cannot read absent.wav"),
+        ("recording_decoder", ["--satellite=sputnik"], "unknown satellite"),
+        ("loopback", ["--estimator=best"], "estimator must be one of"),
+        ("paper_chain", ["--sf=13"], "sf must be"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, name, options, said):
+    (line,) = run(name, *options, status=2).stderr.splitlines()
+    assert said in line
+
+
+def test_the_command_compiles_and_runs_an_example_with_no_environment(lora_dts_cli, monkeypatch):
+    monkeypatch.delenv("GRC_BLOCKS_PATH", raising=False)
+    result = lora_dts_cli(
+        *["companion", "--run", "loopback", "--frames", "2", "--snr", "-35"], check=False
+    )
+    assert result.returncode == 1 and "0 of 2 frames" in result.stderr
+    assert list(Path().iterdir()) == []
+
+
 def test_recording_decoder_on_a_raw_file(run):
     on_air(b"raw", 500e3, 0, sf=8, invert_iq=True)
     result = run("recording_decoder", "--path=air.cf32", "--rate=500k")
@@ -105,8 +129,12 @@ def test_recording_decoder_on_a_real_chips_frame(run, shared_data):
 def test_pass_simulator(run):
     frames = good_frames(run("pass_simulator", driven=True).stdout)
     assert {text for text, _ in frames} == {"Hello from low orbit"}
-    assert "SF8" in frames[0][1] and "SF7" in frames[-1][1]
-    assert float(re.search(r"SNR (\S+)", frames[-1][1])[1]) == pytest.approx(-6, abs=1.5)
+    at_sf7 = [frame for _, frame in frames if "SF7" in frame]
+    assert "SF8" in frames[0][1]
+    assert report()["after_set"] == 0
+    # Over the 0.27 s of a frame at SF10, `point` falls 76 Hz behind.
+    assert any(60 < error_hz < 95 for error_hz in report()["drawn_error_hz"])
+    assert float(re.search(r"SNR (\S+)", at_sf7[-1])[1]) == pytest.approx(-6, abs=1.5)
     steps = report()["steps"]
     assert [step["hz"] > 0 for step in steps] == [True, True, False, False]
     assert max(abs(step["error_hz"]) for step in steps) < 500  # half a bin at SF7

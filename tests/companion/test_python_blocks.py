@@ -92,6 +92,21 @@ def test_frames_get_the_time_in_a_recordings_name_or_the_one_given():
         )
 
 
+def test_a_recordings_rate_and_centre_reach_the_blocks_that_check_them(capfd):
+    SAMPLES.tofile(name := "gqrx_20260301_183005_436703000_1000000_fc.raw")
+    graph, source = gr.top_block(), companion.recording_source(name)
+    graph.connect(source, lora_dts.doppler_channel(250e3), blocks.null_sink(gr.sizeof_gr_complex))
+    graph.run()
+    said = "".join(capfd.readouterr())
+    assert "tagged with 1000 kS/s" in said and "tagged with 436.703 MHz" in said
+
+
+def test_a_recording_whose_i_and_q_are_swapped_can_be_put_right():
+    (1j * SAMPLES.conj()).astype(np.complex64).tofile("swapped.cf32")
+    source = companion.recording_source("swapped.cf32", sample_rate=250e3, swap_iq=True)
+    assert frames_in(source, 250e3) == [FRAME]
+
+
 def test_a_recording_with_no_time_gives_none_and_is_closed():
     SAMPLES.tofile("plain.cf32")
     before = len(os.listdir("/proc/self/fd"))
@@ -124,3 +139,26 @@ def test_the_log_sets_each_frame_against_the_truth_at_its_time():
         (True, 3),
         (False, 1100),
     ]
+
+
+@pytest.mark.parametrize("rate", [10_000, 20_000])
+def test_the_log_says_when_its_rate_is_not_the_channels(capfd, rate):
+    graph, channel, log = (
+        gr.top_block(),
+        lora_dts.doppler_channel(1e4, bw_hz=1e3),
+        doppler_log(rate),
+    )
+    graph.connect(blocks.vector_source_c(np.ones(5000)), channel, blocks.null_sink(8))
+    graph.msg_connect(channel, "truth", log, "truth")
+    graph.run()
+    assert "".join(capfd.readouterr()).count("Doppler Channel's is 10000") == (rate != 10_000)
+
+
+@pytest.mark.parametrize("freq_hz", [436.8e6, 868e6])
+def test_an_orbits_correction_says_when_its_frequency_is_outside_the_band(capfd, elements, freq_hz):
+    SAMPLES.tofile(name := "gqrx_20260301_183005_436703000_250000_fc.raw")
+    graph, source = gr.top_block(), companion.recording_source(name)
+    correction = companion.orbit_correction(250e3, freq_hz, elements, "JO32eu", "norbi")
+    graph.connect(source, correction, blocks.null_sink(gr.sizeof_gr_complex))
+    graph.run()
+    assert ("centred on 436.703 MHz" in "".join(capfd.readouterr())) == (freq_hz == 868e6)

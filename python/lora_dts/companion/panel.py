@@ -15,10 +15,10 @@ _REDRAW_MS = 500
 
 
 class Panel:
-    def __init__(self, redraw: Callable[[], None]) -> None:
+    def __init__(self, redraw: Callable[[], None], inches: tuple[float, float] = (6, 3.5)) -> None:
         self.label = QtWidgets.QLabel()
         self.label.setStyleSheet("font-weight: bold")
-        self.figure = Figure(figsize=(6, 3.5), layout="constrained")
+        self.figure = Figure(figsize=inches, layout="constrained")
         self.canvas = FigureCanvasQTAgg(self.figure)
         self.canvas.setMinimumSize(400, 260)
 

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pmt
@@ -15,20 +15,34 @@ from ..units import format_utc
 Fields = dict[str, Any]
 
 
-def fields_of(message: Any) -> Fields:
-    """A dictionary's plain entries, or those of a PDU's with its bytes in hex as `payload`."""
-    is_pdu = pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))
-    entries = pmt.car(message) if is_pdu else message
-    fields: Fields = {}
+def _entries(entries: Any) -> Iterator[tuple[str, Any]]:
     # pmt.to_python guesses at the shape of a list, and takes a PDU for a dictionary.
     while pmt.is_pair(entries) and pmt.is_pair(entry := pmt.car(entries)):
-        key, value = pmt.car(entry), pmt.cdr(entry)
-        plain = (pmt.is_bool, pmt.is_symbol, pmt.is_integer, pmt.is_uint64, pmt.is_real)
-        if pmt.is_symbol(key) and any(is_kind(value) for is_kind in plain):
-            fields[pmt.symbol_to_string(key)] = pmt.to_python(value)
+        if pmt.is_symbol(key := pmt.car(entry)):
+            yield pmt.symbol_to_string(key), pmt.cdr(entry)
         entries = pmt.cdr(entries)
     if not pmt.is_null(entries):
         raise ValueError("it is neither a dictionary nor a PDU of bytes")
+
+
+def vectors_of(message: Any, key: str) -> Fields:
+    """The arrays of the dictionary that a dictionary has under `key`."""
+    return {
+        name: pmt.to_python(value)
+        for name, value in _entries(dict(_entries(message))[key])
+        if pmt.is_f64vector(value) or pmt.is_u8vector(value)
+    }
+
+
+def fields_of(message: Any) -> Fields:
+    """A dictionary's plain entries, or those of a PDU's with its bytes in hex as `payload`."""
+    is_pdu = pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))
+    plain = (pmt.is_bool, pmt.is_symbol, pmt.is_integer, pmt.is_uint64, pmt.is_real)
+    fields = {
+        key: pmt.to_python(value)
+        for key, value in _entries(pmt.car(message) if is_pdu else message)
+        if any(is_kind(value) for is_kind in plain)
+    }
     if isinstance(fields.get("utc"), float):  # as `lora-dts rx --zmq` sends it
         fields["utc"] = format_utc(fields["utc"], 6)
     if is_pdu:
