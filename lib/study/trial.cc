@@ -166,7 +166,8 @@ trial_outcome trial::send(estimator& doppler, uint64_t seed, uint64_t index)
             heard.crc != format.crc)
             continue;
         const soft_frame soft = demodulate(doppler.compensate(found));
-        const frame decoded = decode(soft);
+        // The paper counts every right payload, however unsure of it the decoder was.
+        const frame decoded = decode(soft, d_config.physical ? default_max_wrong_chance : 1);
         outcome = {count_errors(symbols, strongest_symbols(soft), format),
                    decoded.crc == crc_status::bad || decoded.payload != payload, false};
         if (!outcome.lost)
