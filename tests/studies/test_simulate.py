@@ -2,6 +2,7 @@
 """Loopback flowgraphs, and the command that runs them along a pass."""
 
 import json
+import subprocess
 
 import pytest
 from gnuradio import gr
@@ -64,6 +65,19 @@ def test_json_gives_the_geometry_and_the_counts(lora_dts_cli):
     assert (horizon["received"], zenith["received"], zenith["sent"]) == (0, 4, 4)
 
 
+def test_a_long_run_says_so_before_it_starts(lora_dts_command):
+    command = [*lora_dts_command, *["simulate", "--preamble", "10000", "--sf", "12"]]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        first = process.stderr.readline()
+        process.kill()
+    assert "billion samples" in first
+
+
+def test_plan_refuses_a_frame_that_memory_would_not_hold(lora_dts_cli):
+    result = lora_dts_cli(*["plan", "--preamble", "65535", "--sf", "12"], check=False)
+    assert result.returncode == 2 and "may have up to" in result.stderr
+
+
 def test_a_satellite_gives_the_settings(lora_dts_cli):
     words = "--satellite norbi --estimator tracking --position 0 --frames 2"
     table = lora_dts_cli("simulate", *words.split()).stdout
@@ -76,6 +90,7 @@ def test_a_satellite_gives_the_settings(lora_dts_cli):
         ("--position 500", "between the horizons"),
         ("--snr 0 --esn0 0", "not both"),
         ("--rate 100k", "--rate must be at least 125k"),
+        ("--preamble 65535 --sf 12 --bw 1k", "the limit is the pass's 732 s"),
         ("--implicit 4 --payload-bytes 5", "--payload-bytes must be 4"),
     ],
 )

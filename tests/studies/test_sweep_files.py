@@ -94,7 +94,7 @@ def test_results_read_the_same_after_a_spreadsheet_has_saved_them(tmp_path):
     ("text", "named"),
     [
         ("name,age\nAda,36\n", "holds no results"),
-        (CSV.replace("\n1,", "\n2,"), "line 2: format_version is 2"),
+        (CSV.replace("\n1,", "\n3,"), "line 2: format_version is 3"),
         (CSV[:-150], "line 9: .* is missing"),
         (CSV.replace(",3,20,", ",3,5,"), "counts contradict"),
         (CSV.replace(",point,", ",\x1b[2J,"), "estimator cannot be"),

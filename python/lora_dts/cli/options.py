@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .. import core
 from ..errors import InputError
 from ..settings import SETTINGS
+from ..studies.own_estimator import choose_estimator
 from ..units import format_number
 from . import values
 from .parser import Once
@@ -172,10 +173,11 @@ def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False)
     )
     add(
         "--estimator",
-        type=values.choice(*core.estimator_names),
+        type=values.checked(choose_estimator),
         metavar="NAME",
         help=either("shape frames for this Doppler estimator", "Doppler estimator")
-        + f": {', '.join(core.estimator_names)} (default tracking, on standard frames)",
+        + f": {', '.join(core.estimator_names)} (default tracking, on standard frames), "
+        "or your own as FILE.py[:CLASS]",
     )
     for name in ("downchirps", "midamble_interval"):
         add_setting(group, name, help=f"{SETTINGS[name].help} (default: the estimator's)")

@@ -29,6 +29,7 @@ from ..units import format_number, format_utc
 from . import options, orbit_options, values
 from .budget_options import add_budget_options, given_budget
 from .plan_text import describe_frames, print_plan
+from .progress import progress_bar
 
 STOCK = "stock radio"
 _PAYLOAD_BYTES = 51
@@ -69,6 +70,8 @@ def run(args: argparse.Namespace) -> int:
     implicit_bytes = settings["implicit_bytes"]
     if implicit_bytes and args.payload_bytes not in (None, implicit_bytes):
         raise InputError(f"--payload-bytes must be {implicit_bytes}, as these implicit frames are")
+    if str(args.estimator) == STOCK:
+        raise InputError(f"the name {STOCK!r} is taken; give the estimator another")
     plot = NewPlot(args.plot, args.overwrite) if args.plot else None
     view, orbit_text, has_range = _visibility(args, settings["freq_hz"])
     if plot and not has_range:
@@ -85,7 +88,9 @@ def run(args: argparse.Namespace) -> int:
     if has_range:
         frames = {} if args.no_simulation else _estimator_frames(args, settings)
         windows = {STOCK: link.stock_windows()}
-        windows |= simulated_windows(link, frames, args.slices, args.frames, args.seed)
+        with progress_bar("slices", len(frames) * args.slices, shown=bool(frames)) as show:
+            windows |= simulated_windows(link, frames, args.slices, args.frames, args.seed, show)
+        frames = {str(estimator): frame for estimator, frame in frames.items()}
         frames[STOCK] = link.frame.replace(downchirps=2, midamble_interval=0)
         plan |= _budget_figures(link)
         plan |= {"slices": args.slices, "frames": args.frames, "seed": args.seed}
@@ -128,7 +133,7 @@ def _visibility(args: argparse.Namespace, freq_hz: float) -> tuple[Visibility, s
     return Visibility(trajectory, margin_s, margin_s + end_s - start_s), text, predicted.has_range
 
 
-def _estimator_frames(args: argparse.Namespace, settings: dict[str, Any]) -> dict[str, Any]:
+def _estimator_frames(args: argparse.Namespace, settings: dict[str, Any]) -> dict[Any, Any]:
     """The frame that each estimator is sent. In a comparison, only those that use them pay for
     midambles."""
     frames = {}

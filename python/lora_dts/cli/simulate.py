@@ -3,7 +3,10 @@
 
 import argparse
 import json
+import logging
 import math
+import sys
+from collections.abc import Callable
 from typing import Any
 
 from .. import core
@@ -20,6 +23,10 @@ from .runner import Runner
 
 # As shares of the time to the horizon. The rate changes fastest near the zenith.
 _POSITIONS = (-0.98, -0.5, -0.2, 0, 0.2, 0.5, 0.98)
+# Ten times the default run, which takes a few seconds. A longer one says so before it starts.
+_LONG_RUN_SAMPLES = 1e9
+
+_log = logging.getLogger(__name__)
 
 
 def _positions(text: str) -> list[float]:
@@ -39,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--altitude",
-        type=values.checked(altitude_m),
+        type=altitude_m,
         default=550e3,
         metavar="KM",
         help="of the circular orbit (default 550)",
@@ -116,11 +123,27 @@ def _plan(args: argparse.Namespace) -> list[list[Loopback]]:
     ]
 
 
+def _check_length(links: list[Loopback]) -> None:
+    longest_s = max(core.time_on_air_s(link.frame, link.payload_bytes) for link in links)
+    if longest_s > (pass_s := 2 * links[0].trajectory.horizon_s):
+        raise InputError(
+            f"one frame would last {longest_s:.0f} s, and the limit is the pass's {pass_s:.0f} s; "
+            "lower --preamble, --sf or --payload-bytes, or raise --bw"
+        )
+    if (samples := sum(link.samples for link in links)) > _LONG_RUN_SAMPLES:
+        _log.info(
+            "simulating %.0f s of signal, or %.3g billion samples; "
+            "fewer --frames, one --position or one --estimator would end sooner",
+            samples / links[0].sample_rate,
+            samples / 1e9,
+        )
+
+
 def _describe(link: Loopback, received: int) -> dict[str, Any]:
     orbit, at_s = link.trajectory, link.position_s
     loss_db = 20 * math.log10(orbit.range_m(at_s) / orbit.closest_range_m) * link.path_loss
     return {
-        "estimator": link.estimator,
+        "estimator": str(link.estimator),
         "position_s": at_s,
         "elevation_deg": round(orbit.elevation_deg(at_s), 2),
         "doppler_hz": round(orbit.doppler_hz(at_s, link.freq_hz), 1) + 0.0,
@@ -162,19 +185,31 @@ def _print_table(args: argparse.Namespace, link: Loopback, rows: list[list[Any]]
         print("\n* Frames with extra downchirps or midambles, which stock radios cannot send.")
 
 
+def _run_one(
+    link: Loopback, seed: list[int], done: int, show: Callable[[float], None]
+) -> tuple[int, int]:
+    """The frames that arrive, and the exit status if a signal came."""
+    runner = Runner()
+    tally = link.connect(runner.graph, seed, runner.stop)
+    runner.run(lambda: show(done + min(tally.samples_heard() / link.samples, 1)))
+    return tally.received(), runner.exit_status()
+
+
 def run(args: argparse.Namespace) -> int:
     plan = _plan(args)
+    _check_length([link for links in plan for link in links])
     rows: list[list[dict[str, Any]]] = []
-    with progress_bar("flowgraphs", len(plan) * len(plan[0]), shown=not args.json) as show:
+    # A bar and lines of JSON would write over each other.
+    with progress_bar(
+        "flowgraphs", len(plan) * len(plan[0]), shown=not (args.json and sys.stderr.isatty())
+    ) as show:
         for links in plan:
             rows.append([])
             for column, link in enumerate(links):
-                runner = Runner()
-                tally = link.connect(runner.graph, [args.seed, column])
-                runner.run()
-                if runner.signal_number:
-                    return runner.exit_status()
-                rows[-1].append(_describe(link, tally.received()))
+                received, status = _run_one(link, [args.seed, column], sum(map(len, rows)), show)
+                if status:
+                    return status
+                rows[-1].append(_describe(link, received))
                 if args.json:
                     print(json.dumps(rows[-1][-1]), flush=True)
                 show(sum(map(len, rows)))

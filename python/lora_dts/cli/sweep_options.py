@@ -6,16 +6,18 @@ import math
 import os
 import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from .. import core
 from ..errors import InputError
 from ..studies.grid import MAX_POINTS
 from ..studies.own_estimator import names_a_file
+from ..studies.real_pass import RealPass
 from ..studies.trial import MODELS
 from ..textfile import check_keys, excerpt, load_yaml
 from ..units import parse_number
-from . import values
+from . import orbit_options, values
 from .orbit_options import altitude_m
 
 FORMAT_VERSION = 1
@@ -46,6 +48,12 @@ def _estimator(text: str) -> str:
     return name
 
 
+def _station(text: str) -> Any:
+    from ..orbits import Station
+
+    return Station.parse(text)
+
+
 class Setting(NamedTuple):
     option: str
     metavar: str
@@ -63,6 +71,9 @@ AXES = {
         "paper|physical",
         values.choice(*MODELS),
         "paper (the default) has known timing and shifts only the carrier; physical is end to end",
+    ),
+    "satellite": Setting(
+        "satellite", "NAME|NORAD|FILE", str, "gives the frames' settings that no option gives"
     ),
     "estimator": Setting(
         "estimator",
@@ -107,7 +118,25 @@ LIMITS = {
     "errors": Setting("errors", "N", values.integer(1, 10**9), "stop sooner, at N lost frames"),
     "seed": Setting("seed", "N", values.integer(0, 2**32 - 1), "default 0"),
 }
-_ALL = AXES | LIMITS
+# By the names that `orbit_options` has for them.
+PASS = {
+    "elements": Setting(
+        "elements", "FILE", str, "orbital elements: TLE, or OMM as JSON, XML or CSV"
+    ),
+    "station": Setting(
+        "station", "LAT,LON,ALT_M", values.checked(_station), "or a locator like JO32eu"
+    ),
+    "norad": Setting(
+        "norad", "N", values.integer(1, 999_999_999), "the object (default: that of --satellite)"
+    ),
+    "start_time": Setting(
+        "start",
+        "ISO8601",
+        values.utc,
+        "take the first pass from then on (default: the elements' epoch)",
+    ),
+}
+_ALL = AXES | LIMITS | PASS
 _KEYS = (
     {key: key for key in _ALL}
     | {setting.option.replace("-", "_"): key for key, setting in _ALL.items()}
@@ -126,7 +155,7 @@ def axis_key(name: str) -> str:
 def parse_list(key: str, text: str) -> list[Any]:
     """Values and ranges FIRST:LAST:STEP, with commas between them."""
     words = [word.strip() for word in text.split(",")]
-    if key != "estimator":
+    if key not in ("estimator", "satellite"):
         words = [each for word in words for each in (_expand(word) if ":" in word else [word])]
     return [AXES[key].parse(word) for word in words]
 
@@ -155,9 +184,10 @@ def add_grid_options(parser: argparse.ArgumentParser) -> None:
         group.add_argument(
             f"--{option}", dest=key, action="extend", type=parse, metavar=metavar, help=summary
         )
-    group = parser.add_argument_group("length")
-    for key, (option, metavar, parse, summary) in LIMITS.items():
-        group.add_argument(f"--{option}", dest=key, type=parse, metavar=metavar, help=summary)
+    for title, table in (("a real pass, in place of the circular orbit", PASS), ("length", LIMITS)):
+        add = parser.add_argument_group(title).add_argument
+        for key, (option, metavar, parse, summary) in table.items():
+            add(f"--{option}", dest=key, type=parse, metavar=metavar, help=summary)
 
 
 def given_grid(args: argparse.Namespace) -> dict[str, Any]:
@@ -173,7 +203,19 @@ def given_grid(args: argparse.Namespace) -> dict[str, Any]:
             for word in settings["estimator"]
             for name in (core.estimator_names if word == "all" else [word])
         ]
+    if settings.keys() & PASS.keys():
+        place = argparse.Namespace(**{key: settings.pop(key, None) for key in PASS})
+        if place.norad and len(settings.get("satellite", [])) > 1:
+            raise InputError(
+                "--norad picks one orbit; several satellites are found by their numbers"
+            )
+        settings["real_pass"] = partial(_real_pass, place)
     return settings
+
+
+def _real_pass(place: argparse.Namespace, satellite: Any) -> RealPass:
+    orbit = orbit_options.orbit(place, satellite)
+    return RealPass.of(orbit, orbit_options.next_pass(orbit, place.start_time))
 
 
 def read_grid(path: str) -> dict[str, Any]:
@@ -195,11 +237,18 @@ def read_grid(path: str) -> dict[str, Any]:
             settings[key] = _from_yaml(key, value)
         except (ValueError, argparse.ArgumentTypeError) as error:
             raise InputError(f"{path}: {name}: {error}") from None
+
+    def beside(name: str) -> str:
+        return os.path.join(os.path.dirname(path), os.path.expanduser(name))
+
     if "estimator" in settings:
-        settings["estimator"] = [
-            os.path.join(os.path.dirname(path), os.path.expanduser(x)) if names_a_file(x) else x
-            for x in settings["estimator"]
+        settings["estimator"] = [beside(x) if names_a_file(x) else x for x in settings["estimator"]]
+    if "satellite" in settings:
+        settings["satellite"] = [
+            beside(x) if os.path.isfile(beside(x)) else x for x in settings["satellite"]
         ]
+    if "elements" in settings:
+        settings["elements"] = beside(settings["elements"])
     return settings
 
 
@@ -208,13 +257,15 @@ def _from_yaml(key: str, value: Any) -> Any:
     if not items or any(item is None or isinstance(item, list | dict) for item in items):
         raise ValueError("must be a value, a list like [7, 10] or a range like -20:-10:0.5")
     words = [str(item).strip() for item in items]
-    if key in LIMITS:
+    if key == "station":  # also as [52.83, 6.38]
+        words = [",".join(words)]
+    if key not in AXES:
         if len(words) > 1:
-            raise ValueError("must be one number")
-        return LIMITS[key].parse(words[0])
+            raise ValueError("must be one number" if key in LIMITS else "must be one value")
+        return _ALL[key].parse(words[0])
     parsed: list[Any] = []
     for word in words:
-        if key not in ("sf", "cr", "estimator") and re.search(r"\d,\d", word):
+        if key not in ("sf", "cr", "estimator", "satellite") and re.search(r"\d,\d", word):
             raise ValueError(
                 f"{excerpt(word)} could be one number or several; "
                 "write a decimal point, or a list in brackets"

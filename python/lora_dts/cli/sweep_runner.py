@@ -66,9 +66,8 @@ def resume_study(
         if overwrite:
             return make(points)
         raise InputError(f"{error}; choose another --out, or replace it with --overwrite") from None
-    _log.info(
-        "%s already holds %.0f%% of this sweep", path, study.points_done() * 100 // len(points)
-    )
+    share = study.points_done() * 100 // len(points)
+    _log.info("%s already holds %.0f%% of these points", path, share)
     return study
 
 

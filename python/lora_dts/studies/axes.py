@@ -32,6 +32,7 @@ class Axis(NamedTuple):
 
 AXES = {
     "model": Axis("model"),
+    "satellite": Axis("satellite"),
     "sf": Axis("SF"),
     "bw_hz": Axis("bandwidth", "kHz", 1e3),
     "cr": Axis("CR"),
@@ -56,7 +57,7 @@ AXES = {
 
 def distinct(rows: Sequence[Row], *keys: str) -> list[tuple[Any, ...]]:
     """The combinations of these settings, in the order in which they first come."""
-    return list(dict.fromkeys(tuple(row[key] for key in keys) for row in rows))
+    return list(dict.fromkeys(tuple(row.get(key) for key in keys) for row in rows))
 
 
 def noise_key(rows: Sequence[Row]) -> str:
@@ -65,10 +66,14 @@ def noise_key(rows: Sequence[Row]) -> str:
 
 
 def varied(rows: Sequence[Row]) -> list[str]:
-    """The settings that tell the rows apart, less those that follow from the others."""
+    """The settings that tell the rows apart, without those that follow from the others."""
     unused = ({"snr_db", "esn0_db"} - {noise_key(rows)}).pop()
     keys = [key for key in AXES if key != unused and len(distinct(rows, key)) > 1]
-    for key in ("midamble_interval", "downchirps", "ldro", "position_s"):
+    following = ["midamble_interval", "downchirps", "ldro", "position_s"]
+    if "satellite" in keys:
+        following += ["sf", "bw_hz", "cr", "payload_bytes", "preamble", "freq_hz"]
+        following += ["altitude_m", "max_elevation_deg"]
+    for key in following:
         others = [other for other in keys if other != key]
         if len(distinct(rows, *others)) == len(distinct(rows, *keys)):
             keys = others
@@ -77,8 +82,11 @@ def varied(rows: Sequence[Row]) -> list[str]:
 
 def common(rows: Sequence[Row]) -> str:
     """The main settings that every row has, in words."""
-    keys = "model", "estimator", "sf", "bw_hz", "ldro", "payload_bytes", "freq_hz", "altitude_m"
-    shown = [*keys, "position_s", noise_key(rows), *([] if rows[0]["doppler"] else ["doppler"])]
+    shown = ["model", "satellite", "estimator", "sf", "bw_hz", "ldro", "payload_bytes", "freq_hz"]
+    shown += ["orbit", "max_elevation_deg"] if "orbit" in rows[0] else ["altitude_m"]
+    shown += ["position_s", noise_key(rows), *([] if rows[0]["doppler"] else ["doppler"])]
     return ", ".join(
-        AXES[key].phrase(rows[0][key]) for key in shown if len(distinct(rows, key)) == 1
+        AXES.get(key, Axis(key)).phrase(rows[0][key])
+        for key in shown
+        if key in rows[0] and len(distinct(rows, key)) == 1
     )

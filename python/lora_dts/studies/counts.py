@@ -85,5 +85,5 @@ def noncoherent_ser(sf: int, esn0_db: float) -> float:
 
 
 def spreading_gain_db(sf: int) -> float:
-    """Es/N0 less the SNR."""
+    """Es/N0 minus the SNR."""
     return 10 * math.log10(2**sf)

@@ -8,16 +8,21 @@ import itertools
 import json
 import math
 import operator
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import core
 from ..errors import InputError
 from ..textfile import check_keys
 from .counts import Counts, spreading_gain_db
 from .own_estimator import OwnEstimator
+from .real_pass import RealPass
 from .trial import Outcomes, Trial
+
+if TYPE_CHECKING:
+    from ..satellites import Satellite
 
 MAX_POINTS = 20_000
 PAPER_ESN0_DB = 14.0
@@ -44,6 +49,9 @@ DEFAULTS: dict[str, Any] = {
     "snr_db": None,
     "esn0_db": None,
 }
+# The rest of a frame's format, which only a satellite changes.
+SATELLITE_FRAME = ("crc", "implicit_header", "sync_word", "invert_iq", "sx127x_sf6")
+_CIRCULAR = ("altitude_m", "max_elevation_deg")
 
 
 @dataclass(frozen=True)
@@ -73,18 +81,33 @@ class Point:
     max_frames: int
     max_errors: int | None
     own: OwnEstimator | None = None
+    satellite: str | None = None
+    crc: bool = True
+    implicit_header: bool = False
+    sync_word: int = 0x12
+    invert_iq: bool = False
+    sx127x_sf6: bool = False
+    real_pass: RealPass | None = None  # in place of the circular orbit
 
     def settings(self) -> dict[str, Any]:
-        plain = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "own"}
-        return plain | {"estimator_digest": self.own.digest if self.own else None}
+        """Those of a satellite and of a real pass are there only if the point has one."""
+        unused = {"own", "real_pass", *([] if self.satellite else ["satellite", *SATELLITE_FRAME])}
+        plain = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in unused}
+        plain["estimator_digest"] = self.own.digest if self.own else None
+        if self.real_pass:
+            plain |= {"orbit": self.real_pass.name, "orbit_digest": self.real_pass.digest}
+        return plain
 
     @property
     def frame(self) -> Any:
         keys = "sf", "bw_hz", "cr", "ldro", "preamble", "downchirps", "midamble_interval"
-        return core.FrameFormat(**{key: getattr(self, key) for key in keys})
+        return core.FrameFormat(**{key: getattr(self, key) for key in (*keys, *SATELLITE_FRAME)})
 
     def trial(self) -> Trial:
-        orbit = core.Trajectory.circular(self.altitude_m, self.max_elevation_deg)
+        if self.real_pass:
+            orbit = self.real_pass.trajectory()
+        else:
+            orbit = core.Trajectory.circular(self.altitude_m, self.max_elevation_deg)
         return Trial(
             self.frame,
             self.payload_bytes,
@@ -121,25 +144,41 @@ class Point:
 
 
 def grid(
-    *, frames: int = 1000, errors: int | None = None, seed: int = 0, **settings: Any
+    *,
+    frames: int = 1000,
+    errors: int | None = None,
+    seed: int = 0,
+    satellite: Any = None,
+    real_pass: Callable[[Satellite | None], RealPass] | None = None,
+    **settings: Any,
 ) -> list[Point]:
     """Every combination of the settings, each a value or a list. DEFAULTS has their names.
 
     A point stops after `frames` frames, or once `errors` of them are lost. An estimator is a
     built-in name or "FILE.py:CLASS". A position is seconds from the closest approach, or "rise",
     "zenith" or "set". An impossible point is a ValueError that names it.
+
+    A `satellite` (a name, a NORAD number or a file; or a list of those) gives the settings that
+    are left out. `real_pass` gives each satellite's pass, in place of the circular orbit.
     """
     check_keys(settings, DEFAULTS, "the grid")
     if settings.get("snr_db") is not None and settings.get("esn0_db") is not None:
         raise InputError("give the SNR or Es/N0, not both")
     if frames < 1 or (errors is not None and errors < 1):
         raise InputError("frames and errors must be 1 or more")
+    if real_pass and settings.keys() & set(_CIRCULAR):
+        raise InputError(
+            "the elements give the altitude and the highest elevation; leave those out"
+        )
     axes = {key: _listed(key, value) for key, value in (DEFAULTS | settings).items()}
+    axes["satellite"] = _listed("satellite", satellite)
     size = math.prod(map(len, axes.values()))
     if size > MAX_POINTS:
         sizes = " x ".join(f"{len(axis)} {key}" for key, axis in axes.items() if len(axis) > 1)
         raise InputError(f"the grid has {size} points ({sizes}); the limit is {MAX_POINTS}")
     axes["estimator"] = _estimators(axes["estimator"])
+    axes["satellite"] = _satellites(axes["satellite"])
+    passes = {each: real_pass(each) if real_pass else None for each in axes["satellite"]}
 
     limits = {
         "seed": operator.index(seed),
@@ -150,7 +189,8 @@ def grid(
     for combination in itertools.product(*axes.values()):
         chosen = dict(zip(axes, combination, strict=True))
         try:
-            points.append(_point(chosen | limits))
+            known = _from_satellite(chosen["satellite"], settings.keys(), chosen)
+            points.append(_point(chosen | known | limits, passes[chosen["satellite"]]))
         except ValueError as error:
             varied = [
                 f"{key} {getattr(value, 'name', value)}"
@@ -178,7 +218,36 @@ def _estimators(specs: list[str]) -> list[str | OwnEstimator]:
     return chosen
 
 
-def _point(chosen: dict[str, Any]) -> Point:
+def _satellites(wanted: list[Any]) -> list[Satellite | None]:
+    if wanted == [None]:
+        return wanted
+    from ..satellites import find_satellite
+
+    return [find_satellite(each) for each in wanted]
+
+
+def _from_satellite(
+    satellite: Satellite | None, given: Iterable[str], chosen: dict[str, Any]
+) -> dict[str, Any]:
+    """Its name, and those of its settings that are not `given`."""
+    if satellite is None:
+        return {}
+    link = satellite.downlink(chosen["freq_hz"] if "freq_hz" in given else None)
+    known = link.transmitter_keywords() | {"freq_hz": link.freq_hz}
+    if link.implicit_bytes:
+        if "payload_bytes" in given and chosen["payload_bytes"] != link.implicit_bytes:
+            raise InputError(
+                f"the payload must be {link.implicit_bytes} bytes, as these implicit frames are"
+            )
+        known["payload_bytes"] = link.implicit_bytes
+    # The name must stay plain text in a terminal or a spreadsheet.
+    name = re.sub(r"^\W|[^\w .+-]", "_", satellite.name)[:40].strip()
+    return {key: value for key, value in known.items() if key not in given} | {"satellite": name}
+
+
+def _point(chosen: dict[str, Any], real_pass: RealPass | None) -> Point:
+    if real_pass:
+        chosen = chosen | {key: getattr(real_pass, key) for key in _CIRCULAR}
     estimator = chosen["estimator"]
     own = estimator if isinstance(estimator, OwnEstimator) else None
     frame = core.FrameFormat(**{k: chosen[k] for k in ("sf", "bw_hz", "cr", "ldro", "preamble")})
@@ -200,23 +269,27 @@ def _point(chosen: dict[str, Any]) -> Point:
     reals = {
         key: chosen[key] for key in ("freq_hz", "altitude_m", "max_elevation_deg", "clock_ppm")
     }
-    reals |= {"snr_db": snr_db, "esn0_db": esn0_db, "position_s": _position_s(chosen)}
-    settled = chosen | {key: value for key, value in frame.keywords().items() if key in chosen}
+    reals |= {"snr_db": snr_db, "esn0_db": esn0_db, "position_s": _position_s(chosen, real_pass)}
+    settled = chosen | {key: value for key, value in frame.keywords().items() if key in DEFAULTS}
     settled |= {key: round(float(value), 4) + 0.0 for key, value in reals.items()}
     settled |= {key: operator.index(chosen[key]) for key in ("payload_bytes", "fft_padding")}
     settled |= {"estimator": own.name if own else estimator, "doppler": bool(chosen["doppler"])}
-    point = Point(**settled, own=own)
+    point = Point(**settled, own=own, real_pass=real_pass)
     core.make_estimator("point", point.fft_padding)  # These two throw for a bad setting.
     point.trial()
     return point
 
 
-def _position_s(chosen: dict[str, Any]) -> float:
+def _position_s(chosen: dict[str, Any], real_pass: RealPass | None) -> float:
     altitude_m, position = chosen["altitude_m"], chosen["position_s"]
-    horizon_s = core.Trajectory.circular(altitude_m, chosen["max_elevation_deg"]).horizon_s
-    words = {"rise": -math.floor(horizon_s), "zenith": 0, "set": math.floor(horizon_s)}
+    if real_pass:
+        rise_s, set_s = real_pass.rise_s, real_pass.set_s
+    else:
+        set_s = core.Trajectory.circular(altitude_m, chosen["max_elevation_deg"]).horizon_s
+        rise_s = -set_s
+    words = {"rise": math.ceil(rise_s), "zenith": 0, "set": math.floor(set_s)}
     position_s = float(words.get(position, position))
-    if not abs(position_s) <= math.ceil(horizon_s):
+    if not math.floor(rise_s) <= position_s <= math.ceil(set_s):
         raise InputError(
             f"position {position_s:g} s is below the horizon: a satellite {altitude_m / 1e3:g} km "
             f"high is in view from {words['rise']} to {words['set']} s"

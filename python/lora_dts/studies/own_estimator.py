@@ -10,17 +10,19 @@ import re
 import sys
 import traceback
 import types
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from .. import core
 from ..errors import InputError
+from ..settings import SETTINGS
 from ..textfile import excerpt, read_text
 
 NAME = re.compile(r"\w[\w .+-]{0,39}")  # It must stay plain text in a terminal or a spreadsheet.
 _SPEC = re.compile(r"(?P<path>.+\.py)(?::(?P<name>\w+))?", re.IGNORECASE)
+_MAX_HZ = 1e12  # what the core accepts
 
 
 def names_a_file(spec: str) -> bool:
@@ -63,7 +65,14 @@ class OwnEstimator:
             )
         downchirps = getattr(found[wanted], "downchirps", 2)
         interval = getattr(found[wanted], "midamble_interval", 0)
-        return cls(name, downchirps, interval, path, wanted, source)
+        try:
+            frame = core.FrameFormat(downchirps=downchirps, midamble_interval=interval)
+        except ValueError as error:
+            raise InputError(f"{path}: {error}") from None
+        return cls(name, frame.downchirps, frame.midamble_interval, path, wanted, source)
+
+    def __str__(self) -> str:
+        return self.name
 
     @property
     def digest(self) -> str:
@@ -78,6 +87,66 @@ class OwnEstimator:
             made = _estimators_in(self.path, self.source)[self.class_name]()
             made.fft_padding = fft_padding
             yield made
+
+
+def choose_estimator(text: str) -> str | OwnEstimator:
+    """What `--estimator` takes: a built-in name, or FILE.py[:CLASS]."""
+    name = text.lower().replace("_", "-")
+    return name if name in core.estimator_names else OwnEstimator.load(text)
+
+
+@contextmanager
+def estimator_of(choice: str | OwnEstimator) -> Iterator[Any]:
+    """What a Trial takes for either kind of estimator."""
+    if isinstance(choice, str):
+        yield choice
+    else:
+        with choice.instance(SETTINGS["fft_padding"].default) as made:
+            yield made
+
+
+def with_own_estimator(
+    settings: Mapping[str, Any], on_error: Callable[[Exception], None]
+) -> dict[str, Any]:
+    """A Receiver's keywords, in which an OwnEstimator has become an object and its pilots.
+
+    The block would only log a failure of the estimator and go on, so that goes to `on_error`.
+    """
+    keywords = dict(settings)
+    if isinstance(own := keywords.get("estimator"), OwnEstimator):
+        with own.instance(keywords.get("fft_padding", SETTINGS["fft_padding"].default)) as made:
+            keywords["estimator"] = _Watched(made, own.path, on_error)
+        for key in ("downchirps", "midamble_interval"):
+            if keywords.get(key) is None:
+                keywords[key] = getattr(own, key)
+    return keywords
+
+
+class _Watched(core.CarrierEstimator):  # type: ignore[misc]
+    def __init__(self, inner: Any, path: str, on_error: Callable[[Exception], None]) -> None:
+        super().__init__()
+        self._inner, self._path, self._on_error = inner, path, on_error
+
+    def estimate(self, frame: Any) -> Any:
+        try:
+            with _blaming(self._path):
+                return _checked(self._inner.estimate(frame), frame.layout.slots)
+        except InputError as error:
+            self._on_error(error)
+            return [0.0] * frame.layout.slots  # The run is ending; the block need not say so too.
+
+
+def _checked(carriers: Any, slots: int) -> Any:
+    import numpy as np
+
+    table = np.asarray(carriers, float)
+    if table.shape not in ((slots,), (slots, 2)):
+        raise ValueError(
+            f"estimate() must return Hz, or (Hz, Hz/s), for each of the frame's {slots} slots"
+        )
+    if not (np.abs(table) <= _MAX_HZ).all():
+        raise ValueError(f"estimate() must return numbers from {-_MAX_HZ:g} to {_MAX_HZ:g}")
+    return table
 
 
 @functools.cache

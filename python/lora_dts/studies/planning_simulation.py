@@ -5,32 +5,38 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
 
 from .. import core
+from .own_estimator import OwnEstimator, estimator_of
 from .planning import Link, Window
 from .trial import Trial
 
+_TICK_S = 0.25
+
 
 def simulated_windows(
-    link: Link, formats: Mapping[str, Any], slices: int = 24, frames: int = 10, seed: int = 0
+    link: Link,
+    formats: Mapping[Any, Any],
+    slices: int = 24,
+    frames: int = 10,
+    seed: int = 0,
+    show: Callable[[float], None] = lambda slices_done: None,
 ) -> dict[str, list[Window]]:
-    """For each estimator and the format that it is sent, where 90 % of frames arrive.
+    """By each estimator's name, where 90 % of frames of the format that it is sent arrive.
 
     The pass is cut into equal slices, each with `frames` frames spread evenly over it. The result
     does not depend on the number of cores.
     """
-    from tqdm import tqdm
-
     times_s = link.view.times_s(slices * frames)
     snr_db = link.snr_db(times_s)
     stopped = threading.Event()
 
-    def arrives(estimator: str, number: int) -> bool:
+    def arrives(estimator: str | OwnEstimator, number: int) -> bool:
         frame = formats[estimator]
         trial = Trial(
             frame,
@@ -41,10 +47,10 @@ def simulated_windows(
             link.freq_hz,
             link.clock_ppm,
         )
-        return not trial.send(estimator, seed=seed, first=number).lost[0]
+        with estimator_of(estimator) as chosen:
+            return not trial.send(chosen, seed=seed, first=number).lost[0]
 
-    def is_usable(job: tuple[str, int]) -> bool:
-        estimator, first = job
+    def is_usable(estimator: str | OwnEstimator, first: int) -> bool:
         spare = frames // 10
         # The weakest frames go first, so that a slice that fails does so early.
         for number in sorted(range(first, first + frames), key=lambda n: snr_db[n]):
@@ -56,10 +62,15 @@ def simulated_windows(
     jobs = [(name, first) for name in formats for first in range(0, len(times_s), frames)]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         try:
-            results = pool.map(is_usable, jobs)
-            usable = list(tqdm(results, total=len(jobs), unit="slice", leave=False, disable=None))
+            results = [pool.submit(is_usable, *job) for job in jobs]
+            pending = set(results)
+            while pending:
+                done, pending = wait(pending, _TICK_S, FIRST_EXCEPTION)
+                for each in done:
+                    each.result()  # A failure ends the run at once.
+                show(len(jobs) - len(pending))
         finally:
             stopped.set()
             pool.shutdown(cancel_futures=True)
-    rows = np.reshape(usable, (len(formats), slices))
-    return dict(zip(formats, map(link.view.windows, rows), strict=True))
+    rows = np.reshape([each.result() for each in results], (len(formats), slices))
+    return dict(zip(map(str, formats), map(link.view.windows, rows), strict=True))

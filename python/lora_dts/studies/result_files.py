@@ -86,7 +86,7 @@ def value_in(record: Mapping[str, Any], key: str, kind: type, optional: bool = F
             return None
         raise ValueError(f"{key} is missing")
     if kind is str:
-        return text if key == "estimator" else text.lower()
+        return text if key in ("estimator", "satellite", "orbit") else text.lower()
     try:
         if kind is bool:
             return {"true": True, "1": True, "false": False, "0": False}[text.lower()]

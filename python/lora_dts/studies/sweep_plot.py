@@ -42,6 +42,8 @@ def layout(rows: Sequence[Row], x: str | None = None) -> Layout:
     keys = [key for key in varied(rows) if key != "estimator"]
     if x is None:
         x = max(reversed(keys), key=lambda key: len(distinct(rows, key)), default="estimator")
+    if x not in rows[0]:
+        raise InputError(f"these results have no {x} to plot against")
     same = {"snr_db", "esn0_db"} if x in ("snr_db", "esn0_db") else {x}
     panels = [key for key in keys if key not in same]
     if (count := len(distinct(rows, *panels))) > MAX_PANELS:
@@ -90,7 +92,7 @@ def draw_curves(axes: Any, rows: Sequence[Row], x: str, y: str = "ser") -> None:
     if y != "goodput_bit_s":
         axes.set_ylim(rate_limits(rows, y))
         axes.set_yscale("log")
-    if x == "estimator":
+    if x in ("estimator", "satellite"):
         axes.tick_params(axis="x", labelrotation=30)
     elif type(rows[0][x]) is int:
         axes.locator_params(axis="x", integer=True)

@@ -13,6 +13,8 @@ from .._native import core as native
 from ..errors import InputError
 
 MODELS = ("paper", "physical")
+# A frame is held whole, at 16 bytes a chip or more. Only a preamble of thousands passes this.
+MAX_CHIPS = 1 << 25
 
 
 class Outcomes(NamedTuple):
@@ -44,6 +46,12 @@ class Trial:
         if self.model not in MODELS:
             raise InputError(f"model must be {' or '.join(MODELS)}, not {self.model!r}")
         self._native()
+        chips = native.time_on_air_s(self.frame, self.payload_bytes) * self.frame.bw_hz
+        if chips > MAX_CHIPS:
+            raise InputError(
+                f"a simulated frame may have up to {MAX_CHIPS} chips, and with a preamble of "
+                f"{self.frame.preamble} this one has {chips:.0f}"
+            )
 
     def send(
         self,

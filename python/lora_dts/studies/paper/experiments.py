@@ -37,13 +37,14 @@ class Effort:
         model = model or self.model
         root = {7: 4, 10: 2, 12: 1}[sf]
         frames = self.frames * root**2 / (4 if model == "physical" else 1)
+        usual: dict[str, Any] = {"estimator": _COMPARED, "ldro": False}
         return grid(
             frames=max(1, round(frames)),
             errors=max(1, self.frames * root // 2),
             seed=self.seed,
             model=model,
             sf=sf,
-            **{"estimator": _COMPARED, "ldro": False} | settings,
+            **usual | settings,
         )
 
     def reference(self, sf: int, **settings: Any) -> list[Point]:
