@@ -15,56 +15,62 @@ parameters:
   label: Satellite
   dtype: string
   # tools/generate writes these two lists
-  options: ['', from-file, astroline-1, astroline-2, astroline-3, astroline-4, cstp-1.1,
-    cstp-1.2, cstp-2.1, cstp-2.2, cstp-2.11, cstp-4.1, cstp-4.2, cstp-4.3, cstp-4.4,
-    fees, fossasat-2e18, fossasat-2e19, fossasat-2e20, fossasat-2e21, gossamer, grifon-3,
-    hod-hod-1a, hype, jilin-1-gaofen-2f, kosar-1.5, mdqubesat-2, mordovia-iot, morsat-1,
-    mtusi-1, norbi, norby-2, norby-3, ondosat-owl-1, ondosat-owl-2, ondosat-owl-4,
-    ondosat-owl-5, pico-1a-1, pico-1a-2, pico-1a-3, pico-1b-1, pico-1b-2, pico-1b-3,
-    pico-1b-4, pico-1b-6, pico-1b-7, pico-1b-9, platform-5, polytech-universe-3, polytech-universe-4,
-    polytech-universe-5, py4-1, py4-3, reshucube-2, rs52sb, rs52sd, rs52se, rs52sv,
-    ruzaevka-390, satlla-2b, sr-0-demosat, stork-1, tianqi, tianqi-21, tianqi-22,
+  options: ['', from-file, 2022-167f, 2023-003a, 2023-091t, astroline-1, astroline-2,
+    astroline-3, astroline-4, cstp-1.1, cstp-1.2, cstp-2.1, cstp-2.2, cstp-2.11, cstp-4.1,
+    cstp-4.2, cstp-4.3, cstp-4.4, fees, fossasat-2e18, fossasat-2e19, fossasat-2e20,
+    fossasat-2e21, gossamer, grifon-3, hod-hod-1a, hype, jilin-1-gaofen-2f, jilin-01-gaofen-3d-29,
+    kosar-1.5, mdqubesat-2, mordovia-iot, morsat-1, mtusi-1, norbi, norby-2, norby-3,
+    ondosat-owl, ondosat-owl-1, ondosat-owl-2, ondosat-owl-4, ondosat-owl-5, pico-1a-1,
+    pico-1a-2, pico-1a-3, pico-1b-1, pico-1b-2, pico-1b-3, pico-1b-4, pico-1b-6, pico-1b-7,
+    pico-1b-9, platform-5, polytech-universe-3, polytech-universe-4, polytech-universe-5,
+    py4-1, py4-3, reshucube-2, rs52sb, rs52sd, rs52se, rs52sv, ruzaevka-390, satlla-2b,
+    skykraft-1, sr-0-demosat, stork-1, tecms, tianqi, tianqi-18, tianqi-21, tianqi-22,
     tianqi-23, tianqi-24, tianqi-25, tianqi-26, tianqi-27, tianqi-28, tianqi-29, tianqi-30,
-    tianqi-31, tianqi-32, v-r3x-a, vladivostok-1, wren-1]
-  option_labels: [None, From a file, 'AstroLine-1: 436.865 MHz, SF9, 250 kHz', 'AstroLine-2:
-      436.365 MHz, SF8, 125 kHz', 'AstroLine-3: 435.865 MHz, SF8, 125 kHz', 'AstroLine-4:
-      435.365 MHz, SF8, 125 kHz', 'CSTP-1.1: 436.075 MHz, SF8, 62.5 kHz', 'CSTP-1.2:
-      436.27 MHz, SF8, 62.5 kHz', 'CSTP-2.1: 437.485 MHz, SF8, 62.5 kHz', 'CSTP-2.2:
-      437.05 MHz, SF8, 62.5 kHz', 'CSTP-2.11: 437.985 MHz, SF8, 62.5 kHz', 'CSTP-4.1:
-      437.32 MHz, SF8, 62.5 kHz', 'CSTP-4.2: 437.24 MHz, SF8, 62.5 kHz', 'CSTP-4.3:
-      437.16 MHz, SF8, 62.5 kHz', 'CSTP-4.4: 436.725 MHz, SF8, 62.5 kHz', 'FEES: 437.2
-      MHz, SF9, 125 kHz', 'FossaSat-2E18: 401.7 MHz, SF11, 125 kHz', 'FossaSat-2E19:
-      401.7 MHz, SF11, 125 kHz', 'FossaSat-2E20: 401.7 MHz, SF11, 125 kHz', 'FossaSat-2E21:
-      401.7 MHz, SF9, 125 kHz', 'Gossamer: 917.5 MHz, SF12, 250 kHz', 'Grifon-3: 401.4
-      MHz, SF9, 125 kHz', 'HOD-HOD-1A: 436.25 MHz, SF10, 125 kHz', 'HYPE: 437.4 MHz,
-      SF10, 125 kHz', 'JILIN-1 GAOFEN 2F: 400.45 MHz, SF9, 500 kHz', 'KOSAR-1.5: 436.1
-      MHz, SF8, 125 kHz', 'MDQUBESAT-2: 436.9 MHz, SF10, 250 kHz', 'MORDOVIA-IOT:
-      437.865 MHz, SF9, 125 kHz', 'MorSat-1: 435 MHz, SF7, 125 kHz', 'MTUSI-1: 438.1
-      MHz, SF8, 125 kHz', 'Norbi: 436.703 MHz, SF10, 250 kHz', 'Norby-2: 436.5 MHz,
-      SF10, 250 kHz', 'Norby-3: 436.57 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-1: 435 MHz,
-      SF10, 250 kHz', 'ONDOSAT-OWL-2: 435 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-4: 400.16
-      MHz, SF10, 250 kHz', 'ONDOSAT-OWL-5: 400.16 MHz, SF10, 250 kHz', 'PICO-1A-1:
-      454.3 MHz, SF9, 125 kHz', 'PICO-1A-2: 454.3 MHz, SF9, 125 kHz', 'PICO-1A-3:
-      454.3 MHz, SF9, 125 kHz', 'PICO-1B-1: 450.1875 MHz, SF9, 125 kHz', 'PICO-1B-2:
-      450.0625 MHz, SF9, 125 kHz', 'PICO-1B-3: 450.1875 MHz, SF9, 125 kHz', 'PICO-1B-4:
-      450.0625 MHz, SF9, 125 kHz', 'PICO-1B-6: 450.0625 MHz, SF9, 125 kHz', 'PICO-1B-7:
-      450.1875 MHz, SF9, 125 kHz', 'PICO-1B-9: 450.1875 MHz, SF9, 125 kHz', 'Platform-5:
-      137.1 MHz, SF10, 125 kHz', 'Polytech Universe-3: 436.55 MHz, SF8, 62.5 kHz',
-    'Polytech Universe-4: 437.785 MHz, SF8, 62.5 kHz', 'Polytech Universe-5: 437.885
-      MHz, SF8, 62.5 kHz', 'PY4-1: 915.6 MHz, SF7, 62.5 kHz', 'PY4-3: 915.6 MHz, SF7,
-      62.5 kHz', 'ReshUCube-2: 436 MHz, SF7, 125 kHz', 'RS52SB: 436.26 MHz, SF10,
-      250 kHz', 'RS52SD: 436.26 MHz, SF10, 250 kHz', 'RS52SE: 436.26 MHz, SF10, 250
-      kHz', 'RS52SV: 436.26 MHz, SF10, 250 kHz', 'RUZAEVKA-390: 437.865 MHz, SF9,
-      125 kHz', 'SATLLA-2B: 437.25 MHz, SF10, 62.5 kHz', 'SR-0 DemoSAT: 437.4 MHz,
-      SF9, 125 kHz', 'STORK-1: 868.1 MHz, SF10, 125 kHz', 'Tianqi: 400.265 MHz, SF10,
+    tianqi-31, tianqi-32, tianqi-39, v-r3x-a, vladivostok-1, wren-1]
+  option_labels: [None, From a file, '2022-167F: 400.45 MHz, SF9, 500 kHz', '2023-003A:
+      400.13 MHz, SF9, 500 kHz', '2023-091T: 435.05 MHz, SF8, 62.5 kHz', 'AstroLine-1:
+      436.865 MHz, SF9, 250 kHz', 'AstroLine-2: 436.365 MHz, SF8, 125 kHz', 'AstroLine-3:
+      435.865 MHz, SF8, 125 kHz', 'AstroLine-4: 435.365 MHz, SF8, 125 kHz', 'CSTP-1.1:
+      436.075 MHz, SF8, 62.5 kHz', 'CSTP-1.2: 436.27 MHz, SF8, 62.5 kHz', 'CSTP-2.1:
+      437.485 MHz, SF8, 62.5 kHz', 'CSTP-2.2: 437.05 MHz, SF8, 62.5 kHz', 'CSTP-2.11:
+      437.985 MHz, SF8, 62.5 kHz', 'CSTP-4.1: 437.32 MHz, SF8, 62.5 kHz', 'CSTP-4.2:
+      437.24 MHz, SF8, 62.5 kHz', 'CSTP-4.3: 437.16 MHz, SF8, 62.5 kHz', 'CSTP-4.4:
+      436.725 MHz, SF8, 62.5 kHz', 'FEES: 437.2 MHz, SF9, 125 kHz', 'FossaSat-2E18:
+      401.7 MHz, SF11, 125 kHz', 'FossaSat-2E19: 401.7 MHz, SF11, 125 kHz', 'FossaSat-2E20:
+      401.7 MHz, SF11, 125 kHz', 'FossaSat-2E21: 401.7 MHz, SF9, 125 kHz', 'Gossamer:
+      917.5 MHz, SF12, 250 kHz', 'Grifon-3: 401.4 MHz, SF9, 125 kHz', 'HOD-HOD-1A:
+      436.25 MHz, SF10, 125 kHz', 'HYPE: 437.4 MHz, SF10, 125 kHz', 'JILIN-1 GAOFEN
+      2F: 400.45 MHz, SF9, 500 kHz', 'JILIN-01 GAOFEN 3D 29: 400.13 MHz, SF9, 500
+      kHz', 'KOSAR-1.5: 436.1 MHz, SF8, 125 kHz', 'MDQUBESAT-2: 436.9 MHz, SF10, 250
+      kHz', 'MORDOVIA-IOT: 437.865 MHz, SF9, 125 kHz', 'MorSat-1: 435 MHz, SF7, 125
+      kHz', 'MTUSI-1: 438.1 MHz, SF8, 125 kHz', 'Norbi: 436.703 MHz, SF10, 250 kHz',
+    'Norby-2: 436.5 MHz, SF10, 250 kHz', 'Norby-3: 436.57 MHz, SF10, 250 kHz', 'ONDOSAT-OWL:
+      400.16 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-1: 435 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-2:
+      435 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-4: 400.16 MHz, SF10, 250 kHz', 'ONDOSAT-OWL-5:
+      400.16 MHz, SF10, 250 kHz', 'PICO-1A-1: 454.3 MHz, SF9, 125 kHz', 'PICO-1A-2:
+      454.3 MHz, SF9, 125 kHz', 'PICO-1A-3: 454.3 MHz, SF9, 125 kHz', 'PICO-1B-1:
+      450.1875 MHz, SF9, 125 kHz', 'PICO-1B-2: 450.0625 MHz, SF9, 125 kHz', 'PICO-1B-3:
+      450.1875 MHz, SF9, 125 kHz', 'PICO-1B-4: 450.0625 MHz, SF9, 125 kHz', 'PICO-1B-6:
+      450.0625 MHz, SF9, 125 kHz', 'PICO-1B-7: 450.1875 MHz, SF9, 125 kHz', 'PICO-1B-9:
+      450.1875 MHz, SF9, 125 kHz', 'Platform-5: 137.1 MHz, SF10, 125 kHz', 'Polytech
+      Universe-3: 436.55 MHz, SF8, 62.5 kHz', 'Polytech Universe-4: 437.785 MHz, SF8,
+      62.5 kHz', 'Polytech Universe-5: 437.885 MHz, SF8, 62.5 kHz', 'PY4-1: 915.6
+      MHz, SF7, 62.5 kHz', 'PY4-3: 915.6 MHz, SF7, 62.5 kHz', 'ReshUCube-2: 436 MHz,
+      SF7, 125 kHz', 'RS52SB: 436.26 MHz, SF10, 250 kHz', 'RS52SD: 436.26 MHz, SF10,
+      250 kHz', 'RS52SE: 436.26 MHz, SF10, 250 kHz', 'RS52SV: 436.26 MHz, SF10, 250
+      kHz', 'RUZAEVKA-390: 437.865 MHz, SF9, 125 kHz', 'SATLLA-2B: 437.25 MHz, SF10,
+      62.5 kHz', 'SKYKRAFT-1: 400.45 MHz, SF9, 500 kHz', 'SR-0 DemoSAT: 437.4 MHz,
+      SF9, 125 kHz', 'STORK-1: 868.1 MHz, SF10, 125 kHz', 'TECMS: 400.45 MHz, SF9,
+      500 kHz', 'Tianqi: 400.265 MHz, SF10, 125 kHz', 'Tianqi-18: 400.265 MHz, SF10,
       125 kHz', 'Tianqi-21: 400.45 MHz, SF9, 500 kHz', 'Tianqi-22: 400.45 MHz, SF9,
       500 kHz', 'Tianqi-23: 400.45 MHz, SF9, 500 kHz', 'Tianqi-24: 400.45 MHz, SF9,
       500 kHz', 'Tianqi-25: 400.45 MHz, SF9, 500 kHz', 'Tianqi-26: 400.45 MHz, SF9,
       500 kHz', 'Tianqi-27: 400.45 MHz, SF9, 500 kHz', 'Tianqi-28: 400.45 MHz, SF9,
       500 kHz', 'Tianqi-29: 400.45 MHz, SF9, 500 kHz', 'Tianqi-30: 400.45 MHz, SF9,
       500 kHz', 'Tianqi-31: 400.45 MHz, SF9, 500 kHz', 'Tianqi-32: 400.45 MHz, SF9,
-      500 kHz', 'V-R3x A: 915.6 MHz, SF7, 62.5 kHz', 'Vladivostok-1: 436.805 MHz,
-      SF8, 62.5 kHz', 'WREN-1: 137.925 MHz, SF10, 125 kHz']
+      500 kHz', 'Tianqi-39: 400.265 MHz, SF10, 125 kHz', 'V-R3x A: 915.6 MHz, SF7,
+      62.5 kHz', 'Vladivostok-1: 436.805 MHz, SF8, 62.5 kHz', 'WREN-1: 137.925 MHz,
+      SF10, 125 kHz']
   hide: ${ 'part' if not downlink else 'none' }
 - id: satellite_file
   label: Satellite File

@@ -146,8 +146,10 @@ def test_any_value_is_read_or_refused(tmp_path_factory, key, value):
 
 def test_the_command_lists_them(lora_dts_cli):
     lines = lora_dts_cli("satellites").stdout.splitlines()
-    assert len(lines) == 1 + len(shipped_satellites())
-    assert "Norbi 46494 436.7030 250 10 4/5 on 0x12 8" in (" ".join(x.split()) for x in lines)
+    assert len(lines) == 1 + sum(len(each.transmitters) for each in shipped_satellites())
+    assert "Norbi 46494 436.7030 250 10 4/5 on 0x12 8 telemetry" in (
+        " ".join(x.split()) for x in lines
+    )
     family = lora_dts_cli("satellites", "norby").stdout
     assert "Norby-3" in family and "r2cloud" in family and "FEES" not in family
     unknown = lora_dts_cli("satellites", "nrobi", check=False)

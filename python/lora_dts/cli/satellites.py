@@ -3,12 +3,10 @@
 
 import argparse
 import json
-from dataclasses import asdict
-from typing import Any
 
 from ..errors import InputError
 from ..satellites import Downlink, Satellite, find_satellite, shipped_satellites
-from ..satellites.files import FORMAT_VERSION
+from ..satellites.files import as_file
 from ..satellites.satellite import name_key
 from .columns import print_columns
 
@@ -32,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     satellites = list(dict.fromkeys(found or shipped_satellites()))
     if args.json:
         for satellite in satellites:
-            print(json.dumps(_as_file(satellite)))
+            print(json.dumps(as_file(satellite)))
         return 0
     rows = [_row(sat, downlink) for sat in satellites for downlink in sat.transmitters]
     print_columns([_HEADING, *rows], "<>>>><<<><")
@@ -54,15 +52,6 @@ def _matching(wanted: str) -> list[Satellite]:
         return family
 
 
-def _as_file(satellite: Satellite) -> dict[str, Any]:
-    about = asdict(satellite)
-    del about["transmitters"]
-    transmitters = [downlink.settings() for downlink in satellite.transmitters]
-    for settings in transmitters:
-        settings["sync_word"] = f"0x{settings['sync_word']:02X}"
-    return {"version": FORMAT_VERSION, **about, "transmitters": transmitters}
-
-
 def _row(satellite: Satellite, downlink: Downlink) -> list[str]:
     unusual = {
         "no CRC": not downlink.crc,
@@ -71,10 +60,11 @@ def _row(satellite: Satellite, downlink: Downlink) -> list[str]:
         "SX127x SF6": downlink.sx127x_sf6,
         f"{downlink.downchirps} downchirps": downlink.downchirps,
         f"midamble interval {downlink.midamble_interval}": downlink.midamble_interval,
+        "telemetry": satellite.telemetry,
     }
     return [
         satellite.name,
-        str(satellite.norad or "-"),
+        f"{satellite.norad}{'' if satellite.norad_certain else '?'}" if satellite.norad else "-",
         f"{downlink.freq_hz / 1e6:.4f}",
         f"{downlink.bw_hz / 1e3:g}",
         str(downlink.sf),

@@ -7,14 +7,11 @@ import functools
 import os
 import re
 from collections.abc import Mapping
-from pathlib import Path
 
 from ..errors import InputError
 from ..textfile import FilePath, excerpt
-from .files import read_satellite
+from .files import read_satellite, read_shipped, shipped_files
 from .satellite import Satellite, name_key
-
-_DATA = Path(__file__).parent / "data"
 
 
 @functools.cache
@@ -24,7 +21,7 @@ def shipped_satellites() -> tuple[Satellite, ...]:
     def order(satellite: Satellite) -> str:
         return re.sub(r"\d+", lambda digits: digits[0].zfill(6), satellite.name.casefold())
 
-    return tuple(sorted(map(read_satellite, _DATA.glob("*.yaml")), key=order))
+    return tuple(sorted(filter(None, map(read_shipped, shipped_files())), key=order))
 
 
 def find_satellite(wanted: FilePath | int) -> Satellite:
@@ -34,10 +31,8 @@ def find_satellite(wanted: FilePath | int) -> Satellite:
     if is_path or isinstance(wanted, os.PathLike):
         return read_satellite(text)
     key = name_key(text)
-    # Files carry their satellite's name, which saves reading them all.
-    for path in _DATA.glob("*.yaml"):
-        if name_key(path.stem) == key:
-            return read_satellite(path)
+    if satellite := read_shipped(key):
+        return satellite
     norad = int(key) if key.isdecimal() and len(key) < 10 else -1
     names: dict[str, str] = {}
     for satellite in shipped_satellites():

@@ -25,7 +25,7 @@ def number_of(value: Any) -> float:
         return float("nan")
 
 
-def _whole(low: int, high: int) -> Reader:
+def whole(low: int, high: int) -> Reader:
     def read(value: Any) -> int:
         number = number_of(value)
         if not (low <= number <= high and number.is_integer()):
@@ -74,21 +74,22 @@ _RATES = {prefix + n: f"4/{n}" for n in "5678" for prefix in ("", "4/")}
 TRANSMITTER: dict[str, Reader] = {
     "freq_hz": hertz(1e6, 100e9, unit="Hz or like 436.7M"),
     "bw_hz": hertz(1e3, 2e6, unit="Hz or like 125k"),
-    "sf": _whole(5, 12),
+    "sf": whole(5, 12),
     "cr": one_of(_RATES, "4/5, 4/6, 4/7 or 4/8"),
     "crc": _switch,
     "ldro": one_of(LDRO_WORDS | {"auto": "auto"}, "on, off or auto"),
-    "sync_word": _whole(0, 255),
-    "preamble": _whole(6, 65535),
+    "sync_word": whole(0, 255),
+    "preamble": whole(6, 65535),
     "invert_iq": _switch,
-    "implicit_bytes": _whole(0, 255),
+    "implicit_bytes": whole(0, 255),
     "sx127x_sf6": _switch,
-    "downchirps": _whole(2, 16),
-    "midamble_interval": _whole(0, 1000),
+    "downchirps": whole(2, 16),
+    "midamble_interval": whole(0, 1000),
 }
 SATELLITE: dict[str, Reader] = {
     "name": text_of,
-    "norad": _whole(1, 999_999_999),
+    "norad": whole(1, 999_999_999),
+    "norad_certain": _switch,
     "aliases": _texts,
     "source": text_of,
     "note": text_of,
@@ -99,11 +100,11 @@ def make_downlink(settings: dict[str, Any]) -> Downlink:
     return Downlink(**settings | {"bw_hz": core.exact_bandwidth_hz(settings["bw_hz"])})
 
 
-def fields_of(value: Any, where: str) -> dict[str, Any]:
+def fields_of(value: Any, where: str, example: str = "sf: 10") -> dict[str, Any]:
     """The keys in lower case, without those that are left empty."""
     if not isinstance(value, dict):
         found = "nothing" if value is None else excerpt(value)
-        raise InputError(f"{where}: expected settings like 'sf: 10', found {found}")
+        raise InputError(f"{where}: expected settings like '{example}', found {found}")
     fields: dict[str, Any] = {}
     for key, item in value.items():
         if (lower := str(key).strip().lower()) in fields:

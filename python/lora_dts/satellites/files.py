@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reads a satellite file: our own YAML, or TinyGS's JSON."""
+"""Reads a satellite file (our own YAML, or TinyGS's JSON), and writes ours."""
 
+import functools
 from pathlib import Path
 from typing import Any
 
 from .. import textfile
 from ..errors import InputError
+from ..telemetry import Layout
 from ..textfile import FilePath, check_keys, excerpt
 from .fields import (
     SATELLITE,
@@ -18,7 +20,8 @@ from .fields import (
     require,
     text_of,
 )
-from .satellite import Satellite
+from .layouts import layout_as_file, marks_as_file, read_layouts, read_marks
+from .satellite import Satellite, name_key
 from .tinygs import from_tinygs
 
 FORMAT_VERSION = 1
@@ -44,7 +47,11 @@ def _from_ours(fields: dict[str, Any], where: str) -> Satellite:
         raise InputError(
             f"{where} has format version {excerpt(version)}; this release reads {FORMAT_VERSION}"
         )
-    check_keys(fields, ["version", *SATELLITE, "transmitters", *TRANSMITTER], where)
+    check_keys(
+        fields,
+        ["version", *SATELLITE, "transmitters", *TRANSMITTER, "signature", "telemetry"],
+        where,
+    )
     shared = {key: fields[key] for key in TRANSMITTER if key in fields}
     entries = fields.get("transmitters", [{}])
     entries = entries if isinstance(entries, list) else [entries]
@@ -58,4 +65,48 @@ def _from_ours(fields: dict[str, Any], where: str) -> Satellite:
         transmitters.append(make_downlink(read_fields(settings, TRANSMITTER, place)))
     about = read_fields(fields, SATELLITE, where)
     about["name"] = about.get("name") or text_of(Path(where).stem)
+    about["signature"] = read_marks(fields.get("signature", []), f"{where}, signature")
+    about["telemetry"] = _telemetry(fields.get("telemetry", []), f"{where}, telemetry")
     return Satellite(transmitters=tuple(transmitters), **about)
+
+
+def _telemetry(value: Any, where: str) -> tuple[Layout, ...]:
+    """Layouts, or the name of a shipped satellite whose own they are."""
+    if not isinstance(value, str):
+        return read_layouts(value, where)
+    satellite = read_shipped(name_key(value))
+    if not (satellite and satellite.telemetry):
+        raise InputError(
+            f"{where}: {excerpt(value)} is no shipped satellite with a layout; "
+            "`lora-dts satellites` marks those with 'telemetry'"
+        )
+    return satellite.telemetry
+
+
+@functools.cache
+def shipped_files() -> dict[str, Path]:
+    """By `name_key`. Files carry their satellite's name, which saves reading them all."""
+    return {name_key(path.stem): path for path in Path(__file__).with_name("data").glob("*.yaml")}
+
+
+def read_shipped(key: str) -> Satellite | None:
+    return _read_once(shipped_files()[key]) if key in shipped_files() else None
+
+
+_read_once = functools.cache(read_satellite)
+
+
+def as_file(satellite: Satellite) -> dict[str, Any]:
+    """What `read_satellite` reads back from JSON as the same satellite."""
+    about = {key: getattr(satellite, key) for key in SATELLITE}
+    transmitters = [downlink.settings() for downlink in satellite.transmitters]
+    for settings in transmitters:
+        settings["sync_word"] = f"0x{settings['sync_word']:02X}"
+    if satellite.norad_certain:
+        del about["norad_certain"]
+    document = {"version": FORMAT_VERSION, **about, "transmitters": transmitters}
+    if satellite.signature:
+        document["signature"] = marks_as_file(satellite.signature)
+    if satellite.telemetry:
+        document["telemetry"] = [layout_as_file(layout) for layout in satellite.telemetry]
+    return document

@@ -6,6 +6,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from ..telemetry import Layout, Mark
+
 
 @dataclass(frozen=True)
 class Downlink:
@@ -60,6 +62,9 @@ class Satellite:
     aliases: tuple[str, ...] = ()
     source: str = ""
     note: str = ""
+    norad_certain: bool = True  # False where the sources disagree, or the number is a guess
+    signature: tuple[Mark, ...] = ()  # what its payloads have, and those of others do not
+    telemetry: tuple[Layout, ...] = ()
 
     def downlink(self, freq_hz: float | None = None) -> Downlink:
         if freq_hz is None:

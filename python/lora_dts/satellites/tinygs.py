@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..telemetry import Mark
 from ..textfile import check_keys, excerpt
 from .fields import (
     LDRO_WORDS,
@@ -59,6 +60,7 @@ def from_tinygs(entries: list[dict[str, Any]], where: str) -> Satellite:
         require(entry, ["freq", "bw", "sf"], where)
         settings = read_fields(entry, readers, where)
         transmitters.append(make_downlink({_TINYGS[key][0]: settings[key] for key in settings}))
+    filters = {_filter(entry.get("filter", []), where) for entry in lora}
     # Before a launch the number is 0, 99999 or a word.
     norad = number_of(lora[0].get("norad"))
     return Satellite(
@@ -66,4 +68,19 @@ def from_tinygs(entries: list[dict[str, Any]], where: str) -> Satellite:
         transmitters=tuple(transmitters),
         norad=int(norad) if 0 < norad < 1e9 and norad != 99999 else None,
         source="TinyGS settings",
+        signature=filters.pop() if len(filters) == 1 else (),
     )
+
+
+def _filter(value: Any, where: str) -> tuple[Mark, ...]:
+    """TinyGS keeps the frames that have these: a count of bytes, their offset, and the bytes."""
+    numbers = [number_of(each) for each in value] if isinstance(value, list) else [-1.0]
+    if not numbers or numbers[0] == 0:
+        return ()
+    if not all(n in range(256) for n in numbers) or len(numbers) < 2 + numbers[0]:
+        _log.warning(
+            "%s: filter is not a count, an offset and that many bytes (it is ignored)", where
+        )
+        return ()
+    count, at, *data = map(int, numbers)
+    return (Mark(at, bytes(data[:count])),)

@@ -2,7 +2,9 @@
 version: 1
 name: CSTP-4.1
 norad: 64882
+norad_certain: false
 source: github.com/dernasherbrezon/r2cloud, satellites.json, entry of 2025-08-08
+note: The SatNOGS database has another number for it.
 transmitters:
   - freq_hz: 437.32M
     bw_hz: 62.5k

@@ -10,3 +10,5 @@ transmitters:
     sf: 11
     cr: 4/8
     ldro: on
+signature: {at: 0, text: FO019}
+telemetry: fossasat-2e18

@@ -9,3 +9,5 @@ transmitters:
     sf: 9
     cr: 4/8
     ldro: on
+signature: {at: 0, text: FO021}
+telemetry: fossasat-2e18

@@ -9,3 +9,4 @@ transmitters:
     bw_hz: 250k
     sf: 10
     cr: 4/5
+telemetry: norbi # as r2cloud decodes it; no frame of it has been tried

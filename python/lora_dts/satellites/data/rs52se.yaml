@@ -8,3 +8,5 @@ transmitters:
     bw_hz: 250k
     sf: 10
     cr: 4/5
+signature: {at: 0, text: RS52SE}
+telemetry: rs52sb

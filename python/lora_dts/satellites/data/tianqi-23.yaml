@@ -8,3 +8,5 @@ transmitters:
     bw_hz: 500k
     sf: 9
     cr: 4/5
+signature: [{at: 0, hex: "eb"}, {at: 7, hex: "17"}]
+telemetry: tianqi

@@ -9,3 +9,5 @@ transmitters:
     sf: 9
     cr: 4/5
     ldro: on
+signature: [{at: 0, hex: "eb"}, {at: 7, hex: "1b"}]
+telemetry: tianqi

@@ -1,0 +1,13 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+version: 1
+name: JILIN-01 GAOFEN 3D 29
+norad: 52446
+norad_certain: false
+source: github.com/dernasherbrezon/r2cloud, satellites.json, entry of 2023-06-17
+note: r2cloud has this entry turned off, and no other source confirms it.
+transmitters:
+  - freq_hz: 400.13M
+    bw_hz: 500k
+    sf: 9
+    cr: 4/5
+    ldro: on
