@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/failures.h"
+
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
@@ -66,6 +68,7 @@ public:
                 return WORK_DONE;
         } catch (const std::exception& error) {
             // Left to the scheduler, this would end our thread alone and the flowgraph would hang.
+            note_failure(d_name, error);
             d_logger->error("stopping: {:s}", error.what());
             return WORK_DONE;
         }

@@ -3,6 +3,7 @@
 
 #include "blocks/buffered_block.h"
 #include "blocks/pmt_number.h"
+#include "blocks/stream_check.h"
 #include "blocks/stream_clock.h"
 #include "channel/doppler_follower.h"
 #include "dsp/check.h"
@@ -27,7 +28,9 @@ public:
         : gr::sync_block("doppler_correction", gr::io_signature::make(1, 1, sizeof(cf32)),
                          gr::io_signature::make(1, 1, sizeof(cf32))),
           d_sample_rate(sample_rate),
-          d_fresh{{sample_rate, start_time}, doppler_follower(max_jerk_hz_s2)},
+          d_fresh{{sample_rate, start_time},
+                  doppler_follower(max_jerk_hz_s2),
+                  stream_check(sample_rate)},
           d_segment(std::max(1LL, std::llround(segment_s * sample_rate))),
           d_stream(d_fresh)
     {
@@ -82,16 +85,28 @@ public:
         return true;
     }
 
+    bool stop() override
+    {
+        const std::lock_guard guard(d_mutex);
+        d_stream.check.finish(*d_logger);
+        return true;
+    }
+
     int work(int n, gr_vector_const_void_star& inputs, gr_vector_void_star& outputs) override
     {
         const auto* in = static_cast<const cf32*>(inputs[0]);
         auto* out = static_cast<cf32*>(outputs[0]);
         std::vector<gr::tag_t> tags;
-        get_tags_in_window(tags, 0, 0, n, d_time_key);
-        auto tag = tags.begin();
+        get_tags_in_window(tags, 0, 0, n);
 
         const std::lock_guard guard(d_mutex);
         stream& s = d_stream;
+        for (const gr::tag_t& each : tags)
+            s.check.observe(each);
+        s.check.advance(n, *d_logger);
+
+        get_tags_in_window(tags, 0, 0, n, d_time_key);
+        auto tag = tags.begin();
         for (uint64_t done = 0; done < static_cast<uint64_t>(n);) {
             const double counted_s = s.clock.elapsed_s(static_cast<double>(s.sample));
             for (; tag != tags.end() && tag->offset <= nitems_read(0) + done; ++tag) {
@@ -118,6 +133,7 @@ private:
     struct stream {
         stream_clock clock;
         doppler_follower follower;
+        stream_check check;
         uint64_t sample = 0;
         sweep removed{}; ///< from `sample` on
         bool reading_used = false;

@@ -35,6 +35,7 @@ private:
     {
         auto chain = std::make_unique<receive_chain>(settings, std::atomic_load(&d_estimator));
         chain->on_estimator_error([this](const std::exception& error) {
+            note_failure(d_name, error);
             d_logger->error("dropped a frame: {:s}", error.what());
         });
         return chain;

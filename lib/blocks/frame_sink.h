@@ -50,6 +50,7 @@ public:
             try {
                 deliver(d_to_frame(*next));
             } catch (const std::exception& error) {
+                note_failure(d_name, error);
                 d_logger->error("could not deliver a frame: {}", error.what());
             }
         }

@@ -60,8 +60,8 @@ struct burst<frame> {
 /// The rest of a frame, which rides in a tag.
 template <typename Frame>
 struct frame_state {
-    Frame frame; ///< with no items
-    size_t length;
+    Frame frame;   ///< with no items
+    size_t length; ///< if 0, the burst is one item, which is there only to bear the tags
 };
 
 inline const pmt::pmt_t& state_key()
@@ -98,6 +98,8 @@ public:
                 log.warn("passing over input that is not from a {:s}", burst<Frame>::sender);
             return n;
         }
+        if (d_open->length == 0)
+            return 1;
         auto& items = d_open->frame.*burst<Frame>::items;
         n = std::min(n, d_open->length - items.size());
         items.insert(items.end(), in, in + n);
@@ -143,10 +145,11 @@ protected:
         this->output() = std::exchange(frame.*burst<Frame>::items, {});
         const size_t length = this->output().size();
         if (length == 0)
-            return;
+            this->output().emplace_back();
         frame_info shown = frame.info;
         shown.stream.unix_s.reset(); // as text, it would stay in PMT's table of symbols for good
-        this->tag_output(0, pmt::intern("packet_len"), pmt::from_long(static_cast<long>(length)));
+        this->tag_output(0, pmt::intern("packet_len"),
+                         pmt::from_long(static_cast<long>(this->output().size())));
         this->tag_output(0, pmt::intern("lora_frame"), to_metadata(describe(shown)));
         this->tag_output(0, state_key(),
                          pmt::make_any(frame_state<Frame>{std::move(frame), length}));
@@ -169,6 +172,7 @@ private:
             try {
                 this->write(process(*next));
             } catch (const std::exception& error) {
+                note_failure(this->d_name, error);
                 this->d_logger->error("dropped a frame: {:s}", error.what());
             }
         }

@@ -5,6 +5,8 @@
 
 #include "blocks/correction_log.h"
 #include "blocks/frame_stream.h"
+#include "blocks/ordinary_frame_watch.h"
+#include "blocks/stream_check.h"
 #include "blocks/stream_clock.h"
 
 #include <mutex>
@@ -19,7 +21,10 @@ class listening_block : public burst_writer<cf32, Frame>
 protected:
     /// The class that derives from it calls `listen` before the block runs.
     listening_block(double sample_rate, std::optional<double> start_time)
-        : d_sample_rate(sample_rate), d_start_time(start_time), d_clock(sample_rate, start_time)
+        : d_sample_rate(sample_rate),
+          d_start_time(start_time),
+          d_clock(sample_rate, start_time),
+          d_check(sample_rate)
     {
     }
 
@@ -32,8 +37,8 @@ protected:
     {
         if (settings.sample_rate != d_sample_rate)
             throw std::invalid_argument("sample_rate cannot change once the block is made");
-        search next{settings,
-                    make_search(settings)}; // here, so that the stream does not wait for it
+        // Made here, so that the stream does not wait for it.
+        search next{settings, make_search(settings), ordinary_frame_watch(settings)};
         const std::lock_guard lock(d_mutex);
         d_next = std::move(next);
     }
@@ -48,6 +53,7 @@ private:
     struct search {
         receiver_settings settings;
         std::unique_ptr<Search> finder;
+        ordinary_frame_watch watch;
     };
 
     size_t take(const cf32* samples, size_t n, const std::vector<gr::tag_t>& tags) override
@@ -64,9 +70,14 @@ private:
                 break;
             tag.offset += d_taken;
             d_clock.observe(tag);
+            d_check.observe(tag);
             d_corrections.observe(tag, memory_s * d_sample_rate);
         }
         d_taken += n;
+        d_check.advance(n, *this->d_logger);
+        if (d_check.describes_frames())
+            d_now->watch.end();
+        d_now->watch.push(samples, n, d_now->finder->statistics().frames, *this->d_logger);
         prepare(*d_now->finder);
         queue(d_now->finder->push(samples, n));
         return n;
@@ -74,8 +85,11 @@ private:
 
     void flush() override
     {
-        if (d_now)
-            queue(d_now->finder->finish());
+        if (!d_now)
+            return;
+        d_check.finish(*this->d_logger);
+        d_now->watch.finish(*this->d_logger);
+        queue(d_now->finder->finish());
     }
 
     bool busy() override { return !d_found.empty(); }
@@ -92,6 +106,9 @@ private:
             return;
         d_now->finder = make_search(d_now->settings);
         d_clock = stream_clock(d_sample_rate, d_start_time);
+        d_now->watch = ordinary_frame_watch(d_now->settings);
+        d_check = stream_check(d_sample_rate);
+        d_check.expect(d_now->settings);
         d_corrections = {};
         d_found.clear();
         d_taken = 0;
@@ -117,8 +134,10 @@ private:
             d_earlier += d_now->finder->statistics();
             d_earlier.frames -= lost;
         }
-        if (next)
+        if (next) {
             d_now = std::move(next);
+            d_check.expect(d_now->settings);
+        }
     }
 
     void queue(std::vector<Frame> found)
@@ -140,6 +159,7 @@ private:
     const double d_sample_rate;
     const std::optional<double> d_start_time;
     stream_clock d_clock;
+    stream_check d_check;
     correction_log d_corrections;
     std::optional<search> d_now;   ///< empty until the first samples come
     detector_statistics d_earlier; ///< of the searches that have been replaced

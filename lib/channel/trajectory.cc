@@ -12,7 +12,6 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr double earth_radius_m = 6371e3;
 constexpr double earth_gm_m3_s2 = 3.986004418e14;
 constexpr double degree = pi / 180;
 

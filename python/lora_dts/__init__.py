@@ -8,11 +8,14 @@ arrays, with no flowgraph.
 from typing import TYPE_CHECKING, Any
 
 from . import core as core
+from . import keywords as _keywords
 from ._native import *
 from ._native import __version__ as __version__
 from .receiver import frame_detector as frame_detector
 from .receiver import receiver as receiver
 from .transmitter import transmitter as transmitter
+
+_keywords.explain_keywords(globals(), also=("tx_time", "uplink_time_s"))
 
 if TYPE_CHECKING:  # The compiled names have no stubs.
 

@@ -3,9 +3,13 @@
 
 from typing import TYPE_CHECKING, Any
 
+from . import keywords as _keywords
+from . import settings as _settings
 from ._native.core import *
 from .listening import Receiver as Receiver
 from .listening import detector_settings as detector_settings
+
+_keywords.explain_keywords(globals(), also=_settings.SETTINGS)
 
 if TYPE_CHECKING:  # The compiled names have no stubs.
 

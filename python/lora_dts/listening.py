@@ -13,6 +13,8 @@ from .settings import SETTINGS, bind, signature, to_native
 # Arrays have no tags, and so no time of day.
 _RECEIVER = [name for name in SETTINGS if name != "start_time"]
 DETECTOR = [name for name in _RECEIVER if SETTINGS[name].detector]
+# How far from the channel's centre a search can reach.
+MAX_OFFSET_BANDWIDTHS = SETTINGS["max_offset_hz"].high / SETTINGS["bw_hz"].high
 
 
 def detector_settings(*arguments: Any, **keywords: Any) -> Any:

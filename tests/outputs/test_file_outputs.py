@@ -10,7 +10,7 @@ import pytest
 from gnuradio.lora_dts.cli import output_options
 from gnuradio.lora_dts.cli.parser import Parser
 from gnuradio.lora_dts.errors import InputError, RunError
-from gnuradio.lora_dts.outputs import streams
+from gnuradio.lora_dts.outputs import opening, streams
 from gnuradio.lora_dts.outputs.kiss import KISS, encode_kiss
 from gnuradio.lora_dts.outputs.loratap import pcap_format
 from gnuradio.lora_dts.outputs.streams import RecordStream
@@ -24,7 +24,9 @@ FORMATS = {"jsonl": JSON_LINES, "kiss": KISS, "pcap": pcap_format()}
 def open_outputs(*words, **keywords):
     parser = Parser()
     output_options.add_arguments(parser)
-    return output_options.open_outputs(parser.parse_args(map(str, words)), **keywords)
+    return opening.open_outputs(
+        output_options.output_settings(parser.parse_args(map(str, words))), **keywords
+    )
 
 
 def append(path, form, *frames):
@@ -74,19 +76,19 @@ def test_tshark_reads_the_pcap(tmp_path, frame, tshark):
     append(tmp_path / "a.pcap", pcap_format(-60), frame)
     append(tmp_path / "a.pcap", pcap_format(-60), frame | lorawan, frame | weak)
     fields = ["channel.frequency", "channel.bandwidth", "channel.sf", "syncword", "rssi.snr"]
-    fields += ["rssi.packet", "rssi.max"]
+    fields += ["rssi.packet", "rssi.max", "rssi.current"]
     first, second, third = tshark(
         tmp_path / "a.pcap",
         *("frame.time_epoch", *(f"loratap.{name}" for name in fields)),
         *("data.data", "lorawan.fhdr.devaddr", "_ws.malformed"),
     )
     assert first == [
-        *("1772366402.125000000", "436703000", "2", "10", "0x12", "29", "38", "38"),
+        *("1772366402.125000000", "436703000", "2", "10", "0x12", "29", "38", "38", "30"),
         *(frame["payload"], "", ""),
     ]
     assert second[-2:] == ["0x49be7df1", ""]
     assert third[:3] == ["2.125000000", "0", "0"]
-    assert (int(third[5]) % 256, third[6]) == (256 - 50, "150")
+    assert (int(third[5]) % 256, *third[6:9]) == (256 - 50, "38", "50", "50")
 
 
 @pytest.mark.parametrize("kind", FORMATS)

@@ -150,7 +150,7 @@ def forward(port, frames):
 
 
 def test_semtech_uplink(frame, network_server, caplog):
-    late = {"utc": None, "start_s": 4295.0, "bw_hz": 62500.0, "crc": "bad"}
+    late = {"snr_db": -20, "utc": None, "start_s": 4295.0, "bw_hz": 62500.0, "crc": "bad"}
     forward(network_server.port, [frame, frame | late, frame | {"crc": "none"}])
     gateways, packets, statuses = network_server.finish()
     assert (gateways, len(statuses), caplog.text) == ({"0001020304050607"}, 1, "")
@@ -165,6 +165,7 @@ def test_semtech_uplink(frame, network_server, caplog):
         "datr": "SF10BW250",
         "codr": "4/5",
         "rssi": -101,
+        "rssis": -101,
         "lsnr": 7.2,
         "foff": -8123,
         "size": 8,
@@ -172,6 +173,7 @@ def test_semtech_uplink(frame, network_server, caplog):
     }
     assert (packets[1]["tmst"], packets[1]["datr"]) == (4_295_500_000 - 2**32, "SF10BW62")
     assert "time" not in packets[1]
+    assert (packets[1]["rssi"], packets[1]["rssis"]) == (-81, -101)
     assert [packet["stat"] for packet in packets] == [1, -1, 0]
 
 

@@ -6,6 +6,8 @@ import subprocess
 import numpy as np
 import pytest
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.cli import rx as rx_command
+from gnuradio.lora_dts.cli.parser import Parser
 from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.units import parse_utc
 from replay_soak import build_replay_driver
@@ -88,3 +90,19 @@ def elements(checkout):
 def norbi_pass(elements):
     orbit = Orbit(read_elements(elements, 46494), Station.parse("52,5,0"))
     return orbit, orbit.passes(parse_utc("2026-03-01T12:00:00Z"), 86400, 20)[0]
+
+
+@pytest.fixture
+def rx_here(capfd, caplog):
+    """As `rx`, in this process, which is quicker. Gives the frames and what was logged."""
+
+    def run(line):
+        parser = Parser()
+        rx_command.add_arguments(parser)
+        caplog.clear()
+        with caplog.at_level("INFO"):
+            assert rx_command.run(parser.parse([*shlex.split(line), "--json"])) == 0
+        printed = capfd.readouterr().out.splitlines()
+        return [json.loads(text) for text in printed if text.startswith("{")], caplog.text
+
+    return run

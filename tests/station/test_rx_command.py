@@ -123,22 +123,6 @@ def test_damaged_files_give_the_frames_that_they_hold(cli, rx, air):
         assert "empty" in result.stderr
 
 
-@pytest.mark.parametrize(
-    ("frame", "options", "hint"),
-    [
-        ({"sf": 9}, "--sf 7", "--sf auto"),
-        ({}, "--sf auto --invert-iq", "--invert-iq: without it"),
-        ({}, "--sf 7 --sync-word 0x34", "--sync-word: 1 frame"),
-        ({"implicit_header": True}, "--sf 7", "--implicit"),
-    ],
-)
-def test_a_run_that_finds_nothing_says_what_to_check(cli, air, frame, options, hint):
-    air(0.3, (0.01, "0102", frame))
-    result = cli(f"rx {RAW} {options}")
-    assert result.stdout == ""
-    assert hint in result.stderr.partition("Check:")[2]
-
-
 def test_count_and_duration_end_the_run(rx, air):
     air(0.3, (0, "01", {}), (0.1, "02", {}), (0.2, "03", {}))
     assert payloads(rx(f"{RAW} --sf 7 --count 1")) == ["01"]

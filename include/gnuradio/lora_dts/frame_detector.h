@@ -9,13 +9,15 @@ namespace gr::lora_dts {
 /// Finds frames, and passes each on with its coarse time, carrier and length.
 ///
 /// Input: complex samples at `sample_rate`. `rx_time` tags keep time right across gaps, and the
-/// Doppler Correction block's tags are added to the reported offsets.
+/// Doppler Correction block's tags are added to the reported offsets. It warns once if `rx_rate`,
+/// `rx_freq` or the Modulator's `lora_signal` disagree with its settings, or if it expects pilots
+/// and ordinary frames arrive.
 ///
 /// Output: for each frame, once it has ended, one burst at 2 or more samples per chip, centred on
 /// the channel. Nothing flows between bursts. A burst's first item has three tags, as it has
 /// behind every later stage:
 ///  - `packet_len`: the number of items;
-///  - `lora_frame`: a dictionary of the settings and measurements so far, less `utc`;
+///  - `lora_frame`: a dictionary of the settings and measurements so far, without `utc`;
 ///  - `lora_state`: what the next stage needs, in a form that only it can read.
 ///
 /// The block keeps its own buffers, and holds its source back while output waits. When the input

@@ -12,7 +12,8 @@ namespace gr::lora_dts {
 ///
 /// Input: as the Frame Detector's. Output: each frame's payload as a burst of bytes, with the same
 /// three tags, for the block that `make_publisher` gives. GNU Radio never tells a block with no
-/// output that its input has ended, so one block could not give the last frames.
+/// output that its input has ended, so one block could not give the last frames. The burst of
+/// an empty payload is one byte of zero.
 class LORA_DTS_API frame_receiver : virtual public gr::block
 {
 public:

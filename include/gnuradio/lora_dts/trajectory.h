@@ -10,6 +10,8 @@
 namespace gr::lora_dts {
 
 inline constexpr double speed_of_light_m_s = 299792458.0;
+/// Of the sphere under a circular orbit.
+inline constexpr double earth_radius_m = 6371e3;
 
 /// The distance between the two ends of a link against time. Copies are cheap and immutable.
 class LORA_DTS_API trajectory

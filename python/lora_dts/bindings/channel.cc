@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel_keywords.h"
+#include "turn.h"
 
 using namespace gr::lora_dts;
 using namespace py::literals;
@@ -78,7 +79,7 @@ py::array_t<cf32> pass_through(channel& self, const cf32* in, size_t n, bool fin
 {
     std::vector<cf32> out;
     {
-        const py::gil_scoped_release unlocked;
+        const turn mine(&self);
         out.reserve(n + n / 1000 + 1024);
         if (n > 0)
             self.push(in, n, out);
@@ -117,7 +118,7 @@ void bind_noise(py::module_& core)
 {
     const auto add = [](gaussian_noise& self, std::vector<cf32> samples, double power) {
         {
-            const py::gil_scoped_release unlocked;
+            const turn mine(&self);
             self.add(samples.data(), samples.size(), power);
         }
         return to_array(std::move(samples));
@@ -173,10 +174,18 @@ void bind_channel(py::module_& core)
         .def(
             "configure",
             [](channel& self, const py::kwargs& changes) {
-                self.configure(with_keywords(self.config(), changes));
+                const channel_config changed = with_keywords(self.config(), changes);
+                const turn mine(&self);
+                self.configure(changed);
             },
             "Changes settings from the next output sample, with no jump in timing or phase.")
-        .def("seek", &channel::seek, "time_s"_a, "Moves to another time on the trajectory.")
+        .def(
+            "seek",
+            [](channel& self, double time_s) {
+                const turn mine(&self);
+                self.seek(time_s);
+            },
+            "time_s"_a, "Moves to another time on the trajectory.")
         .def(
             "state", [](const channel& self) { return to_dict(self.state(self.samples_out())); },
             "The truth at the next output sample.")

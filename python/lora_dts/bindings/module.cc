@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/lora_dts/trajectory.h>
+
 #include <pybind11/pybind11.h>
 
 #include <string>
@@ -18,6 +20,7 @@ void bind_doppler_blocks(py::module_& m);
 void bind_radio_monitor(py::module_& m);
 void bind_sample_source(py::module_& m);
 void bind_hier_ports(py::module_& m);
+void bind_failures(py::module_& m);
 
 namespace {
 
@@ -48,6 +51,7 @@ PYBIND11_MODULE(_native, m)
     bind_receiver_settings(core);
     bind_receive(core);
     bind_trial(core);
+    core.attr("earth_radius_m") = gr::lora_dts::earth_radius_m;
 
     // Blocks.
     bind_receive_blocks(m);
@@ -56,6 +60,7 @@ PYBIND11_MODULE(_native, m)
     bind_radio_monitor(m);
     bind_sample_source(m);
     bind_hier_ports(m);
+    bind_failures(m);
 
     list_public_names(core);
     list_public_names(m);

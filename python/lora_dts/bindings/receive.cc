@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receive_convert.h"
+#include "turn.h"
 
 #include <gnuradio/lora_dts/receive.h>
 
@@ -23,7 +24,7 @@ auto push(Stage& self, const array_in<cf32>& samples)
 {
     if (samples.ndim() != 1)
         throw py::value_error("samples must be a one-dimensional complex array");
-    const py::gil_scoped_release release;
+    const turn mine(&self);
     return self.push(samples.data(), samples.size());
 }
 
@@ -119,7 +120,13 @@ void bind_estimators(py::module_& core)
         .def("slot_s", &aligned_frame::slot_s, "slot"_a);
 
     py::class_<estimator>(core, "Estimator", "Estimates a frame's Doppler and removes it.")
-        .def("compensate", &estimator::compensate, "frame"_a, release_gil());
+        .def(
+            "compensate",
+            [](estimator& self, const detected_frame& input) {
+                const turn mine(&self);
+                return self.compensate(input);
+            },
+            "frame"_a);
     py::class_<carrier_estimator, estimator, python_estimator>(
         core, "CarrierEstimator",
         "Subclass this and define estimate(self, frame). It takes an AlignedFrame and returns the "
@@ -138,7 +145,11 @@ void bind_detector(py::module_& core)
     py::class_<detector>(core, "Detector", "Finds frames in a stream of samples.")
         .def(py::init<const receiver_settings&>(), "settings"_a)
         .def("push", &push<detector>, "samples"_a, "The DetectedFrames that have come out.")
-        .def("finish", &detector::finish, release_gil())
+        .def("finish",
+             [](detector& self) {
+                 const turn mine(&self);
+                 return self.finish();
+             })
         .def("statistics", [](const detector& self) { return to_dict(self.statistics()); });
 
     core.def(

@@ -17,11 +17,11 @@ from ..errors import InputError
 from ..files import NewFile
 from ..recordings import Recording, check_writable, create_recording, open_recording
 from ..recordings.sample_types import type_of_extension
+from ..station.reception.runner import Runner, end_when_idle
 from ..units import format_number
 from . import options, orbit_options, values
 from .parser import Once
 from .progress import RecordingProgress
-from .runner import Runner, end_when_idle
 
 log = logging.getLogger(__name__)
 

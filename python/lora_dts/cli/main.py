@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Sequence
 
 from ..errors import InputError, RunError
-from ..terminal import ERASE_LINE
+from ..terminal import ERASE_LINE, harmless
 from .parser import Parser, nearest
 
 # Name: (module, help). Only the module that runs is imported, which keeps start-up short.
@@ -38,7 +38,7 @@ class _MessageFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         level = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
         erase_status_line = ERASE_LINE if sys.stderr.isatty() else ""
-        return f"{erase_status_line}lora-dts: {level}{record.getMessage()}"
+        return f"{erase_status_line}lora-dts: {level}{harmless(record.getMessage())}"
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,23 +2,11 @@
 """The options that say where frames go."""
 
 import argparse
-import logging
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import fields
 
-from ..errors import InputError
-from ..files import check_destination
-from ..outputs import Outputs
 from ..outputs.addresses import parse_address
-from ..outputs.kiss import KISS, encode_kiss
-from ..outputs.loratap import pcap_format
-from ..outputs.streams import RecordFormat, RecordStream, check_appendable
-from ..outputs.text import JSON_LINES, TEXT
-from ..textfile import FilePath
+from ..outputs.opening import OutputSettings
 from .values import checked, number
-
-_log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -75,85 +63,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--keep-bad-crc",
         action="store_true",
-        help="give frames with a bad CRC to every output, not only to text and JSON",
+        help="give bad frames, doubtful ones too, to every output, not only to text and JSON",
     )
 
 
-@contextmanager
-def open_outputs(
-    args: argparse.Namespace,
-    live: bool = False,
-    freq_known: bool = True,
-    inputs: Iterable[FilePath] = (),
-) -> Iterator[Outputs]:
-    """Opens every output that `args` names. No file is touched until all the checks have passed.
-
-    `live` says that the input cannot wait. `inputs` are the run's other files, which no output may
-    be. `freq_known` says that frames will have `freq_hz`.
-    """
-    streams = _plan_streams(args, inputs)
-    if args.wait_for_client and args.kiss_server is None and args.zmq is None:
-        raise InputError("--wait-for-client needs --kiss-server or --zmq")
-    if args.gateway_id is not None and args.semtech is None:
-        raise InputError("--gateway-id needs --semtech")
-    if args.semtech is not None and not freq_known:
-        raise InputError("--semtech needs the channel's frequency; give --freq")
-    with Outputs() as outputs:
-        waits = _open_network(args, outputs)
-        for path, form in streams:
-            shows_crc = form in (TEXT, JSON_LINES)
-            outputs.add(RecordStream(path, form, live), shows_crc or args.keep_bad_crc)
-        if args.wait_for_client:
-            _log.info("waiting for a client")
-            for wait in waits:
-                wait()
-        yield outputs
-
-
-def _plan_streams(
-    args: argparse.Namespace, inputs: Iterable[FilePath]
-) -> list[tuple[Path | None, RecordFormat]]:
-    named = {
-        "--json": ("-" if args.json else None, JSON_LINES),
-        "--jsonl": (args.jsonl, JSON_LINES),
-        "--kiss": (args.kiss, KISS),
-        "--pcap": (args.pcap, pcap_format(args.rssi_offset)),
-    }
-    printing = [option for option, (name, _) in named.items() if name == "-"]
-    if len(printing) > 1:
-        raise InputError(f"{' and '.join(printing)} cannot share standard output; choose one")
-    streams: list[tuple[Path | None, RecordFormat]] = []
-    taken = list(inputs)
-    for name, form in named.values():
-        if name not in (None, "-"):
-            check_destination(path := Path(name), taken)
-            check_appendable(path, form)
-            taken.append(path)
-            streams.append((path, form))
-    # Named pipes first: opening one is the only check of it, and creates nothing.
-    streams.sort(key=lambda stream: not (stream[0] and stream[0].is_fifo()))
-    if printing or not args.quiet:
-        streams.append((None, named[printing[0]][1] if printing else TEXT))
-    return streams
-
-
-def _open_network(args: argparse.Namespace, outputs: Outputs) -> list[Callable[[], None]]:
-    """Returns, for each server, a function that waits for its first client."""
-    waits = []
-    if args.kiss_server is not None:
-        from ..outputs.tcp_server import TcpServer
-
-        server = TcpServer(args.kiss_server, encode_kiss, "KISS server")
-        outputs.add(server, args.keep_bad_crc)
-        waits.append(server.wait_for_client)
-    if args.zmq is not None:
-        from ..outputs.zeromq import ZmqPublisher
-
-        outputs.add(publisher := ZmqPublisher(args.zmq), args.keep_bad_crc)
-        waits.append(publisher.wait_for_client)
-    if args.semtech is not None:
-        from ..outputs.semtech import SemtechUplink, parse_gateway_id
-
-        uplink = SemtechUplink(args.semtech, parse_gateway_id(args.gateway_id), args.rssi_offset)
-        outputs.add(uplink, args.keep_bad_crc)
-    return waits
+def output_settings(args: argparse.Namespace) -> OutputSettings:
+    return OutputSettings(**{each.name: vars(args)[each.name] for each in fields(OutputSettings)})

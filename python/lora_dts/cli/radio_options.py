@@ -2,16 +2,10 @@
 """The options that choose and set up a radio, for rx and tx."""
 
 import argparse
-import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
 
 from ..errors import InputError
-from ..radios import Band, Gain, Radio, open_radio
-from ..units import parse_number
+from ..radios.settings import RadioSettings, parse_gain
 from . import values
-
-log = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser, *, transmit: bool = False) -> None:
@@ -23,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser, *, transmit: bool = False) ->
     )
     add(
         "--gain",
-        type=values.checked(_gain),
+        type=values.checked(parse_gain),
         metavar="DB",
         help="overall, or by stage like LNA=24,VGA=20"
         + (" (default: the least)" if transmit else ", or auto (default: 2/3 of the range)"),
@@ -44,31 +38,16 @@ def refuse_without_device(args: argparse.Namespace, *more: str) -> None:
             raise InputError(f"--{name.replace('_', '-')} needs --device{hint}")
 
 
-@contextmanager
-def tuned_radio(
-    args: argparse.Namespace, bands: Sequence[Band], center_hz: float | None, *, transmit: bool
-) -> Iterator[Radio]:
-    """The radio of --device, set up. Its bias tee is switched off again afterwards."""
-    radio = open_radio(args.device, transmit=transmit)
-    radio.tune(bands, args.sample_rate, center_hz, args.ppm or 0.0)
-    if args.antenna is not None:
-        radio.set_antenna(args.antenna)
-    radio.set_gain(args.gain)
-    if args.bias_tee:
-        radio.set_bias_tee(True)
-    log.info("%s", radio.describe())
-    try:
-        yield radio
-    finally:
-        if args.bias_tee:
-            with suppress(RuntimeError):  # An unplugged radio needs no switching off.
-                radio.set_bias_tee(False)
-
-
-def _gain(text: str) -> Gain:
-    if text.lower() == "auto":
-        return "auto"
-    if "=" not in text:
-        return parse_number(text)
-    stages = (word.partition("=") for word in text.split(","))
-    return {stage.strip(): parse_number(gain_db) for stage, _, gain_db in stages}
+def radio_settings(args: argparse.Namespace) -> RadioSettings:
+    return RadioSettings(
+        device=args.device,
+        gain=args.gain,
+        antenna=args.antenna,
+        ppm=args.ppm or 0.0,
+        bias_tee=bool(args.bias_tee),
+        swap_iq=vars(args).get("swap_iq", False),
+        sample_rate=args.sample_rate,
+        start_time=args.start_time,
+        duration_s=vars(args).get("duration_s"),
+        status_s=vars(args).get("status"),
+    )

@@ -11,6 +11,7 @@ from typing import Any
 
 from .. import core
 from ..errors import InputError
+from ..station.reception.runner import Runner
 from ..studies.counts import spreading_gain_db
 from ..studies.grid import PAPER_ESN0_DB
 from ..studies.loopback import Loopback, sample_rate_for
@@ -19,7 +20,6 @@ from . import options, values
 from .columns import print_columns
 from .orbit_options import altitude_m
 from .progress import progress_bar
-from .runner import Runner
 
 # As shares of the time to the horizon. The rate changes fastest near the zenith.
 _POSITIONS = (-0.98, -0.5, -0.2, 0, 0.2, 0.5, 0.98)

@@ -13,11 +13,12 @@ from .. import core
 from ..errors import InputError
 from ..radios import Band
 from ..radios.bursts import BurstScheduler
+from ..radios.settings import tuned_radio
 from ..recordings import check_writable, create_recording
+from ..station.reception.runner import Runner
 from ..transmitter import transmitter
 from ..units import format_number, format_utc
 from . import options, orbit_options, payloads, radio_options, values
-from .runner import Runner
 from .tx_uplink import Uplink
 
 log = logging.getLogger(__name__)
@@ -172,8 +173,8 @@ def _to_radio(
     bw_hz = frames.keywords["bw_hz"]
     placed = args.offset_hz is not None or args.center_hz is not None
     center_hz = freq_hz - offset_hz if placed else None
-    with radio_options.tuned_radio(
-        args, [Band.around(freq_hz, bw_hz)], center_hz, transmit=True
+    with tuned_radio(
+        radio_options.radio_settings(args), [Band.around(freq_hz, bw_hz)], center_hz, transmit=True
     ) as radio:
         offset_hz = freq_hz - radio.center_hz
         options.require_in_band(bw_hz, offset_hz, radio.sample_rate)

@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import __version__, core
 from ..errors import RunError
+from ..listening import MAX_OFFSET_BANDWIDTHS
 from ..studies.workers import cluster_workers, local_workers
 from .air import Crowd
 from .models import Overlaps
@@ -31,7 +32,6 @@ RECEIVERS = {
 MIN_FRAMES = 500  # in a run, so that a light load's share is good to a percent or two
 
 _SILENCE_SYMBOLS = 16  # between frames; the receiver does no better with more
-_MAX_OFFSET_BANDWIDTHS = 3
 _TICK_S = 0.25
 
 
@@ -68,10 +68,10 @@ class Point:
     def prepare(self, index: int) -> tuple[Crowd, list[core.Receiver]]:
         """A run's crowd, and our receiver without and with cancellation."""
         traffic = self.traffic
-        if traffic.max_offset_hz() > _MAX_OFFSET_BANDWIDTHS * traffic.bw_hz:
+        if traffic.max_offset_hz() > MAX_OFFSET_BANDWIDTHS * traffic.bw_hz:
             raise ValueError(
                 f"Doppler and crystals reach {traffic.max_offset_hz():.0f} Hz, and the receiver "
-                f"searches up to {_MAX_OFFSET_BANDWIDTHS} bandwidths"
+                f"searches up to {MAX_OFFSET_BANDWIDTHS:g} bandwidths"
             )
         samples_per_chip = max(2, math.ceil(1 + 2 * traffic.max_offset_hz() / traffic.bw_hz))
         rng = np.random.default_rng([self.seed, index, round(traffic.load * 1e6)])

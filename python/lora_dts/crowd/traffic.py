@@ -14,7 +14,7 @@ import numpy as np
 from .. import core
 from ..studies.planning import LinkBudget
 
-EARTH_RADIUS_M = 6371e3
+EARTH_RADIUS_M: float = core.earth_radius_m
 MAX_LOAD = 1000
 # How far the phase of a real chip strays from a smooth one, in radians rms over a symbol.
 CHIP_PHASE_WALK_RAD = 0.03
@@ -118,6 +118,11 @@ class Traffic:
         """Of all frames sent. An equal share of the load holds more short ones than long ones."""
         return len(self.sfs) / sum(1 / each for each in self.durations_s.values())
 
+    @cached_property
+    def frame_shares(self) -> list[float]:
+        """Of all frames sent, for each of `sfs`."""
+        return [self.mean_duration_s / len(self.sfs) / each for each in self.durations_s.values()]
+
     @property
     def frames_per_s(self) -> float:
         return self.load / self.mean_duration_s
@@ -138,7 +143,7 @@ class Traffic:
 
     def draw(self, rng: np.random.Generator, start_s: float) -> Uplink:
         """One frame, from a place of its own."""
-        shares = [self.mean_duration_s / len(self.sfs) / each for each in self.durations_s.values()]
+        shares = self.frame_shares
         sf = self.sfs[rng.choice(len(shares), p=shares) if len(shares) > 1 else 0]
         max_elevation_deg, position_s = self._draw_place(rng)
         path = core.Trajectory.circular(self.altitude_m, max_elevation_deg)

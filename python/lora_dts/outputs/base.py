@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The interface of an output, and the set that serves several."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from enum import Enum, auto
 from typing import Any
 
 from ..errors import RunError
@@ -16,12 +18,34 @@ Frame = Mapping[str, Any]
 LINGER_S = 2.0
 
 
+class Fate(Enum):
+    """All but the first have a `crc` of "bad"."""
+
+    GOOD = auto()
+    BAD_CRC = auto()
+    DOUBTFUL = auto()  # it passed its CRC, or has none, but is too likely to be wrong
+    CUT = auto()  # by the end of the input
+
+
+def fate_of(frame: Frame) -> Fate:
+    if frame["crc"] != "bad":
+        return Fate.GOOD
+    if frame.get("cut"):
+        return Fate.CUT
+    return Fate.DOUBTFUL if frame.get("wrong_chance", 1) < 1 else Fate.BAD_CRC
+
+
 def payload_of(frame: Frame) -> bytes:
     return bytes.fromhex(frame["payload"])
 
 
 def unix_time_of(frame: Frame) -> float | None:
     return parse_utc(frame["utc"]) if frame.get("utc") else None
+
+
+def channel_level_dbfs(frame: Frame) -> float:
+    """Of the signal and the noise together, which is what a radio's RSSI reads."""
+    return float(frame["level_dbfs"] + 10 * math.log10(1 + 10 ** (-frame["snr_db"] / 10)))
 
 
 class Output(ABC):

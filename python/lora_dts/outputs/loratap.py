@@ -6,7 +6,7 @@ import os
 import struct
 from typing import BinaryIO
 
-from .base import Frame, payload_of, unix_time_of
+from .base import Frame, channel_level_dbfs, payload_of, unix_time_of
 from .streams import Ending, RecordFormat
 
 _LINK_TYPE = 270
@@ -15,7 +15,8 @@ _FILE_HEADER = struct.pack("<IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, _SNAP_BYTES, _LIN
 _RECORD_HEADER = struct.Struct("<IIII")  # seconds, microseconds, bytes kept, bytes on air
 _LORATAP = struct.Struct(">BxHIBBBBBbB")
 _MAX_PACKET_BYTES = 1024  # a payload behind any version of the header
-_NOT_AVAILABLE = 255
+_RSSI_FLOOR_DBM = -139
+_MAX_RSSI = 254  # 255 stands for "not available", which Wireshark shows as 116 dBm.
 
 
 def _clamp(value: float, low: int, high: int) -> int:
@@ -27,18 +28,20 @@ def encode_record(frame: Frame, rssi_offset_db: float = 0) -> bytes:
     freq_hz = round(frame.get("freq_hz") or 0)
     steps = frame["bw_hz"] / 125e3
     snr_quarters = _clamp(4 * frame["snr_db"], -128, 127)
-    above_floor_db = frame["level_dbfs"] + rssi_offset_db + 139
-    # Under 0 dB SNR the packet's RSSI is in quarter dB, and so ends at -75.5 dBm.
-    packet_rssi = above_floor_db * (4 if snr_quarters < 0 else 1)
+    # The packet's, the greatest and the idle channel's. LoRaTap's header has the first in quarter
+    # dB under 0 dB SNR, but Wireshark reads whole ones, and quarters would end at -75.5 dBm.
+    levels_dbfs = (
+        frame["level_dbfs"],
+        channel_level_dbfs(frame),
+        frame["level_dbfs"] - frame["snr_db"],
+    )
     packet = _LORATAP.pack(
         0,
         _LORATAP.size,
         freq_hz if 0 <= freq_hz < 2**32 else 0,
         int(steps) if steps.is_integer() else 0,
         frame["sf"],
-        _clamp(packet_rssi, 0, _NOT_AVAILABLE),
-        _clamp(above_floor_db, 0, _NOT_AVAILABLE),
-        _NOT_AVAILABLE,
+        *(_clamp(db + rssi_offset_db - _RSSI_FLOOR_DBM, 0, _MAX_RSSI) for db in levels_dbfs),
         snr_quarters,
         int(frame["sync_word"], 16) & 0xFF,
     ) + payload_of(frame)

@@ -19,7 +19,7 @@ from typing import Any
 from ..errors import InputError
 from ..units import format_utc
 from .addresses import Address
-from .base import LINGER_S, Frame, Output, payload_of, unix_time_of
+from .base import LINGER_S, Frame, Output, channel_level_dbfs, payload_of, unix_time_of
 
 STATUS_INTERVAL_S = 30.0
 MAX_WAITING_FRAMES = 4096
@@ -58,7 +58,8 @@ def make_rxpk(frame: Frame, rssi_offset_db: float = 0) -> dict[str, Any]:
         "modu": "LORA",
         "datr": f"SF{frame['sf']}BW{int(frame['bw_hz'] / 1e3)}",
         "codr": frame["cr"],
-        "rssi": round(frame["level_dbfs"] + rssi_offset_db),
+        "rssi": round(channel_level_dbfs(frame) + rssi_offset_db),
+        "rssis": round(frame["level_dbfs"] + rssi_offset_db),
         "lsnr": round(frame["snr_db"], 1),
         "foff": round(frame["freq_offset_hz"]),
         "size": len(payload),

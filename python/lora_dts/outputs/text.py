@@ -8,9 +8,10 @@ from typing import BinaryIO
 
 from ..textfile import printable
 from ..units import format_number
-from .base import Frame, payload_of
+from .base import Fate, Frame, fate_of, payload_of
 from .streams import Ending, RecordFormat
 
+_NOTABLE_CHANCE = 1e-4  # of being wrong: most frames have far less, and their line stays short
 _MEASUREMENTS = (
     ("snr_db", "SNR {:.1f} dB"),
     ("level_dbfs", "level {:.1f} dBFS"),
@@ -30,6 +31,17 @@ def hex_dump(payload: bytes) -> list[str]:
     return lines
 
 
+def _verdict(frame: Frame) -> list[str]:
+    fate, chance = fate_of(frame), frame.get("wrong_chance", 0)
+    if fate is Fate.GOOD:
+        words = ["CRC ok" if frame["crc"] == "ok" else "no CRC"]
+    else:
+        words = ["DOUBTFUL" if fate is Fate.DOUBTFUL else "CRC BAD"]
+    if fate is Fate.DOUBTFUL or (fate is Fate.GOOD and chance >= _NOTABLE_CHANCE):
+        words.append(f"chance of being wrong {100 * chance:.2g} %".replace("1e+02", "100"))
+    return [*words, "CUT by the end of the input"] if frame.get("cut") else words
+
+
 def format_text(frame: Frame) -> str:
     payload = payload_of(frame)
     heading = [
@@ -37,7 +49,7 @@ def format_text(frame: Frame) -> str:
         f"{frame['time_s']:.3f} s",
         printable(frame.get("satellite") or ""),
         f"{len(payload)} byte{'s' * (len(payload) != 1)}",
-        {"ok": "CRC ok", "bad": "CRC BAD", "none": "no CRC"}[frame["crc"]],
+        *_verdict(frame),
     ]
     settings = [
         format_number(frame["freq_hz"], "Hz") if frame.get("freq_hz") else None,

@@ -35,6 +35,10 @@ class Radio(ABC):
         """The zeros that must follow a frame to push its end out of the radio's filters."""
         return 0.002
 
+    def ranges(self) -> tuple[Ranges, Ranges]:
+        """The frequencies and the sample rates that it has."""
+        return self._frequencies(), self._rates()
+
     def tune(
         self,
         bands: Sequence[Band],

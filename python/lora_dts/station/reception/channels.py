@@ -1,26 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Which channels rx listens on, and where each lies in the band."""
+"""Which channels a run listens on, and where each lies in the band."""
 
 from __future__ import annotations
 
-import argparse
 import logging
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .. import core
-from ..errors import InputError
-from ..radios import Band
-from ..units import format_number
-from . import values
-from .setting_options import given_receiver_settings
+from ... import core
+from ...errors import InputError
+from ...radios import Band
+from ...settings import SETTINGS, bind, to_native
+from ...units import format_number
 
 if TYPE_CHECKING:
-    from ..satellites import Satellite
+    from ...satellites import Satellite
 
 log = logging.getLogger(__name__)
-
-MAX_CHANNELS = 32
 
 
 @dataclass
@@ -32,7 +29,25 @@ class Channel:
     offset_hz: float | None = None
     satellite: Satellite | None = None
     name: str | None = None  # the `satellite` of its frames
-    shared: bool = False  # another satellite's channel hears the same frames
+
+    @classmethod
+    def of(cls, satellite: Satellite | None = None, **keywords: Any) -> Channel:
+        """From the Receiver's keywords. With no `sf`, it tries SF7 to SF12 in both polarities."""
+        settings: dict[str, Any] = {"sf": "auto", "bw_hz": 125e3, **keywords}
+        settings["bw_hz"] = core.exact_bandwidth_hz(settings["bw_hz"])
+        if settings["sf"] == "auto" and not settings.get("invert_iq"):
+            settings["invert_iq"] = "auto"
+        freq_hz, offset_hz = settings.pop("freq_hz", None), settings.pop("offset_hz", None)
+        return cls(settings, freq_hz, offset_hz, satellite, satellite.name if satellite else None)
+
+    def keywords(self) -> dict[str, Any]:
+        """Those of its Receiver, once it has its place."""
+        return {"freq_hz": self.freq_hz, "offset_hz": self.offset_hz or 0.0, **self.settings}
+
+    def search(self, sample_rate: float) -> Any:
+        """Its core.DetectorSettings."""
+        keywords = {"sample_rate": sample_rate, **self.keywords()}
+        return to_native(bind(SETTINGS, (), keywords))
 
     @property
     def bw_hz(self) -> float:
@@ -58,54 +73,15 @@ class Channel:
         )
 
 
-@values.checked
-def channel_option(text: str) -> dict[str, Any]:
-    """HZ[:SF[:BW]], where a signed HZ counts from the centre."""
-    place, *rest = text.split(":")
-    if len(rest) > 2:
-        raise ValueError(f"must be like 868.1M, 868.1M:9, 868.1M:9:250k or +200k, not {text!r}")
-    relative = place.startswith(("+", "-")) or place == "0"
-    found: dict[str, Any] = (
-        {"offset_hz": values.offset(place)} if relative else {"freq_hz": values.frequency(place)}
-    )
-    parsers = {"sf": values.spreading_factors, "bw_hz": values.bandwidth}
-    return found | {
-        key: parsers[key](word) for key, word in zip(parsers, rest, strict=False) if word
-    }
-
-
-def wanted_channels(args: argparse.Namespace) -> list[Channel]:
-    """The channels that the options name, a satellite's first transmitter before its others."""
-    given = given_receiver_settings(args)
-    names, extras = args.satellite or [], args.channel or []
-    if len(names) + len(extras) > 1 or extras:
-        for key, option in (("freq_hz", "--freq"), ("offset_hz", "--offset")):
-            if key in given:
-                raise InputError(f"{option} places one channel; with several, give --center")
-    if len(names) + len(extras) > MAX_CHANNELS:
-        raise InputError(f"rx takes up to {MAX_CHANNELS} satellites and channels")
-
-    channels = [_channel(given | extra) for extra in extras]
-    for name in names:
-        from ..satellites import find_satellite
-
-        satellite = find_satellite(name)
-        first = satellite.downlink(args.freq_hz)
-        others = [link for link in satellite.transmitters if link is not first]
-        if "freq_hz" in given or "offset_hz" in given:
-            others = [link for link in others if link.freq_hz == first.freq_hz]
-        for link in (first, *others):
-            channels.append(_channel(link.receiver_keywords() | given, satellite))
-    return channels or [_channel(given)]
-
-
-def _channel(given: dict[str, Any], satellite: Satellite | None = None) -> Channel:
-    settings: dict[str, Any] = {"sf": "auto", "bw_hz": 125e3, **given}
-    settings["bw_hz"] = core.exact_bandwidth_hz(settings["bw_hz"])
-    if settings["sf"] == "auto" and not settings.get("invert_iq"):
-        settings["invert_iq"] = "auto"
-    freq_hz, offset_hz = settings.pop("freq_hz", None), settings.pop("offset_hz", None)
-    return Channel(settings, freq_hz, offset_hz, satellite, satellite.name if satellite else None)
+def satellite_channels(satellite: Satellite, given: Mapping[str, Any]) -> list[Channel]:
+    """One for each transmitter, the first before its others. What is `given` wins over the file."""
+    first = satellite.downlink(given.get("freq_hz"))
+    others = [link for link in satellite.transmitters if link is not first]
+    if "freq_hz" in given or "offset_hz" in given:
+        others = [link for link in others if link.freq_hz == first.freq_hz]
+    return [
+        Channel.of(satellite, **link.receiver_keywords() | {**given}) for link in (first, *others)
+    ]
 
 
 def implied_center(channels: list[Channel]) -> float | None:
@@ -116,7 +92,7 @@ def implied_center(channels: list[Channel]) -> float | None:
     return first.freq_hz - first.offset_hz
 
 
-def first_of_each(channels: list[Channel]) -> list[Channel]:
+def first_of_each(channels: Sequence[Channel]) -> list[Channel]:
     """Leave out the satellites' further transmitters, which are welcome but not required."""
     return [
         channel
@@ -161,7 +137,7 @@ def _misfit(channel: Channel, sample_rate: float, center_hz: float | None) -> st
 
 
 def merge_twins(channels: list[Channel], by_orbit: bool) -> list[Channel]:
-    """Satellites of one family share a channel, and each frame is to be reported once.
+    """Satellites of one family share a channel.
 
     With no orbits to tell them apart, they get one receiver and a name like "A or B".
     """
@@ -172,7 +148,6 @@ def merge_twins(channels: list[Channel], by_orbit: bool) -> list[Channel]:
             kept.append(channel)
         elif channel.name and twin.name and channel.name not in twin.name.split(" or "):
             if by_orbit:
-                twin.shared = channel.shared = True
                 kept.append(channel)
             else:
                 twin.name = f"{twin.name} or {channel.name}"
@@ -181,13 +156,12 @@ def merge_twins(channels: list[Channel], by_orbit: bool) -> list[Channel]:
     return kept
 
 
-def _alike(one: Channel, other: Channel) -> bool:
-    def heard(channel: Channel) -> dict[str, Any]:
-        # A header tells the coding rate and the CRC, so the settings for those do not matter.
-        unused = () if channel.settings.get("implicit_bytes") else ("cr", "crc")
-        return {
-            key: value for key, value in channel.settings.items() if value and key not in unused
-        }
+def heard_with(channel: Channel) -> dict[str, Any]:
+    """The settings that decide what it hears. A header tells the coding rate and the CRC."""
+    unused = () if channel.settings.get("implicit_bytes") else ("cr", "crc")
+    return {key: value for key, value in channel.settings.items() if value and key not in unused}
 
+
+def _alike(one: Channel, other: Channel) -> bool:
     apart_hz = abs((one.offset_hz or 0) - (other.offset_hz or 0))
-    return heard(one) == heard(other) and apart_hz < one.bw_hz / 8
+    return heard_with(one) == heard_with(other) and apart_hz < one.bw_hz / 8

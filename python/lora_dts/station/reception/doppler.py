@@ -1,23 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Doppler Correction ahead of rx's receivers: from an orbit, a Doppler file or Gpredict."""
+"""Doppler Correction ahead of a run's receivers: from an orbit, a Doppler file or Gpredict."""
 
 from __future__ import annotations
 
-import argparse
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from .. import _native
-from ..errors import InputError
-from ..outputs.addresses import parse_address
-from . import orbit_options
-from .rx_channels import Channel, first_of_each
-from .rx_inputs import Input
+from ... import _native
+from ...errors import InputError
+from ...outputs.addresses import Address
+from .channels import Channel
+from .inputs import Input
 
 if TYPE_CHECKING:
-    from ..orbits import CorrectionFeed, Prediction
+    from ...orbits import CorrectionFeed, Orbit, Prediction
+    from ...satellites import Satellite
 
 log = logging.getLogger(__name__)
 
@@ -26,42 +26,21 @@ _TABLE_S = 3600.0
 # A longer recording has its table renewed too.
 _LONGEST_TABLE_S = 86400.0
 # Radio waves bend over the horizon, and old elements run early or late.
-_LOWEST_HEARD_DEG = -5.0
+LOWEST_HEARD_DEG = -5.0
+# Of the frequency: the whole swing of a pass. A satellite under the horizon then loses to one over
+# it on the same channel, but not to one whose channel is too far off for Doppler to explain.
+_OUT_OF_VIEW_MISFIT = 50e-6
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    orbit_options.add_orbit_options(parser, start=False)
-    add = parser.add_argument_group(
-        "Doppler correction",
-        "The receiver needs no orbit unless Doppler passes its search range. With --elements, "
-        "--doppler-file or --gpredict, predicted Doppler is removed first.",
-    ).add_argument
-    add(
-        "--gpredict",
-        nargs="?",
-        const="4532",
-        metavar="[HOST:]PORT",
-        help="follow Gpredict's radio control (default port: 4532)",
-    )
-    add(
-        "--no-correction",
-        action="store_true",
-        help="use the prediction only for --plot, as when Doppler was removed before recording",
-    )
+@dataclass(frozen=True)
+class DopplerSettings:
+    """Where predicted Doppler comes from. The receiver needs none inside its search."""
 
-
-def check_options(args: argparse.Namespace, channels: list[Channel]) -> None:
-    way = orbit_options.chosen_way(args)
-    if args.gpredict is not None and (way or args.no_correction):
-        raise InputError("--gpredict goes with none of --elements, --doppler-file, --no-correction")
-    if args.no_correction and not way:
-        raise InputError("--no-correction needs --elements or --doppler-file")
-    several = len(first_of_each(channels)) > 1
-    if several and (args.gpredict is not None or way == "doppler_file"):
-        option = "--doppler-file" if way else "--gpredict"
-        raise InputError(f"{option} follows one channel; for several, give --elements")
-    if args.norad and len(args.satellite or []) > 1:
-        raise InputError("--norad picks one orbit; several satellites are found by their numbers")
+    # From a channel's satellite, and the Unix time of the first sample.
+    predict: Callable[[Satellite | None, float], Prediction | None] | None = None
+    by_orbit: bool = False  # `predict` gives each satellite its own orbit
+    correct: bool = True  # else the prediction is only drawn
+    gpredict: Address | None = None  # where to listen for Gpredict's radio control
 
 
 class Doppler:
@@ -69,13 +48,13 @@ class Doppler:
 
     def __init__(
         self,
-        args: argparse.Namespace,
+        settings: DopplerSettings,
         source: Input,
         connect: Callable[[Any], None],
         cleanup: ExitStack,
     ) -> None:
         self._connect = connect
-        self._args = args
+        self._settings = settings
         self._source = source
         self._cleanup = cleanup
         self._feeds: list[CorrectionFeed] = []
@@ -84,24 +63,24 @@ class Doppler:
 
     def correction(self, channel: Channel) -> Any | None:
         """The block to put ahead of this channel's receiver, if there is to be one."""
-        if self._args.gpredict is not None:
-            return self._follow_gpredict(channel)
-        way = orbit_options.chosen_way(self._args)
-        if way is None:
+        settings = self._settings
+        if settings.gpredict:
+            return self._follow_gpredict(channel, settings.gpredict)
+        if settings.predict is None:
             return None
         source, now_s = self._source, self._source.unix_s()
         if now_s is None:
             raise InputError(f"{source.name} does not say when it starts; give --start ISO8601")
-        if way == "elements" and channel.freq_hz is None:
+        if settings.by_orbit and channel.freq_hz is None:
             raise InputError("--elements needs the channel's frequency; give --freq")
-        prediction = orbit_options.prediction(self._args, channel.satellite, now_s)
+        prediction = settings.predict(channel.satellite, now_s)
         assert prediction is not None
         prediction.check_covers(now_s, source.span_s or 0)
         self._predictions.append((channel, prediction))
-        if self._args.no_correction:
+        if not settings.correct:
             return None
 
-        from ..orbits import CorrectionFeed
+        from ...orbits import CorrectionFeed
 
         block = self._block()
         # A file can be read faster than any renewal, so its table covers all of it.
@@ -117,14 +96,33 @@ class Doppler:
 
     def in_view(self, channel: Channel, time_s: float) -> bool:
         """Whether the channel's satellite can have sent a frame at that time of the input."""
-        from ..orbits import Orbit
+        orbit = self._orbit(channel)
+        return not orbit or float(orbit.look(self._unix_s(time_s)).elevation_deg) > LOWEST_HEARD_DEG
 
-        unix_s = (self._source.first_sample_time() or 0) + time_s
-        return all(
-            orbit.look(unix_s).elevation_deg > _LOWEST_HEARD_DEG
-            for owner, orbit in self._predictions
-            if owner is channel and isinstance(orbit, Orbit)
-        )
+    def misfit_hz(self, channel: Channel, frame: Mapping[str, Any]) -> float:
+        """How far a frame's carrier is from where the channel expects it."""
+        offset_hz, freq_hz = float(frame["freq_offset_hz"]), channel.freq_hz or 0
+        if not self.in_view(channel, frame["time_s"]):
+            return abs(offset_hz) + _OUT_OF_VIEW_MISFIT * freq_hz
+        # With --no-correction, the shift may have been removed before recording.
+        if (orbit := self._orbit(channel)) and self._settings.correct:
+            offset_hz -= float(orbit.doppler_hz(self._unix_s(frame["time_s"]), freq_hz))
+        return abs(offset_hz)
+
+    @property
+    def corrects(self) -> bool:
+        return bool(self._feeds or self._gpredict)
+
+    def _unix_s(self, time_s: float) -> float:
+        return (self._source.first_sample_time() or 0) + time_s
+
+    def _orbit(self, channel: Channel) -> Orbit | None:
+        for owner, prediction in self._predictions:
+            from ...orbits import Orbit
+
+            if owner is channel and isinstance(prediction, Orbit):
+                return prediction
+        return None
 
     def curves(self) -> dict[str, Callable[[Any], Any]]:
         """Predicted Doppler against the time from the first sample, by satellite."""
@@ -144,14 +142,13 @@ class Doppler:
         self._connect(block)
         return block
 
-    def _follow_gpredict(self, channel: Channel) -> Any:
-        from ..orbits import GpredictServer
+    def _follow_gpredict(self, channel: Channel, address: Address) -> Any:
+        from ...orbits import GpredictServer
 
         if channel.freq_hz is None:
             raise InputError("--gpredict needs the channel's frequency; give --freq")
         if self._gpredict is None:  # The satellite's further transmitters are close enough.
             self._gpredict = self._block()
-            address = parse_address(self._args.gpredict, "--gpredict")
             server = GpredictServer(
                 channel.freq_hz, self._gpredict.set_doppler_hz, address.port, address.host
             )

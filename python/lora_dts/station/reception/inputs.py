@@ -1,28 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Where rx gets its samples: a recording or a radio, behind one interface."""
+"""Where a run gets its samples: a recording or a radio, behind one interface."""
 
-import argparse
 import logging
 import math
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from gnuradio import gr
 
-from .. import _native
-from ..errors import InputError
-from ..radios import Radio
-from ..radios.status import StatusLine, Watchdog, describe_totals
-from ..recordings import Recording, open_recording
-from ..units import format_number
-from . import radio_options
-from .progress import RecordingProgress
+from ... import _native
+from ...radios import Radio
+from ...radios.settings import RadioSettings, tuned_radio
+from ...radios.status import StatusLine, Watchdog, describe_totals
+from ...recordings import Recording
+from ...recordings.sample_types import Samples
+from ...units import format_number
+from .channels import Channel, first_of_each
 from .runner import end_when_idle
-from .rx_channels import Channel, first_of_each, implied_center
 
 log = logging.getLogger(__name__)
 
@@ -67,17 +65,28 @@ class Input(ABC):
     def first_sample_time(self) -> float | None:
         return self.start_time
 
+    def true_format(self) -> str | None:
+        """The format that the samples plainly have, if they are read as another."""
+        return None
+
+    def replay(self) -> Iterator[Samples] | None:
+        """The samples once more, if they can be had again."""
+        return None
+
 
 class RecordingInput(Input):
     def __init__(
-        self, recording: Recording, progress: RecordingProgress, duration_s: float | None
+        self,
+        recording: Recording,
+        duration_s: float | None = None,
+        paused: Callable[[], AbstractContextManager[None]] = nullcontext,
     ) -> None:
         self.name, self.files = recording.name, recording.files
         self.sample_rate, self.center_hz = recording.sample_rate, recording.center_hz
         self.start_time = recording.start_time
         self.span_s = recording.span_s
         self._recording = recording
-        self._progress = progress
+        self._paused = paused
         self._duration_s = duration_s
         self._source = recording.source()
 
@@ -96,13 +105,19 @@ class RecordingInput(Input):
         return self.start_time + self._recording.position / self.sample_rate
 
     def paused(self) -> AbstractContextManager[None]:
-        return self._progress.paused()
+        return self._paused()
 
     def tick(self, frames: int, counts: Mapping[str, int]) -> None:
-        """Progress has its own thread."""
+        self._recording.check_format()
 
     def drain(self) -> None:
         end_when_idle(self._source)
+
+    def replay(self) -> Iterator[Samples] | None:
+        return None if self.span_s is None or self._duration_s else self._recording.chunks()
+
+    def true_format(self) -> str | None:
+        return self._recording.check_format()
 
     def summary(self, frames: int) -> str:
         read_s = min(self._recording.position / self.sample_rate, self._duration_s or math.inf)
@@ -118,26 +133,33 @@ class RecordingInput(Input):
 class RadioInput(Input):
     live = True
 
-    def __init__(self, radio: Radio, args: argparse.Namespace) -> None:
+    def __init__(self, radio: Radio, settings: RadioSettings) -> None:
         self.name, self.files = radio.name, []
         self.sample_rate, self.center_hz = radio.sample_rate, radio.center_hz
-        self.start_time = args.start_time
-        self._radio = radio
-        self._monitor = _native.radio_monitor(radio.sample_rate, args.start_time, args.duration_s)
-        self._at_start = self._monitor.totals()
-        self._status = StatusLine(self._monitor.totals, args.status)
+        self.start_time = settings.start_time
+        self._radio, self._swap_iq = radio, settings.swap_iq
+        self.monitor = _native.radio_monitor(
+            radio.sample_rate, settings.start_time, settings.duration_s
+        )
+        self._at_start = self.monitor.totals()
+        self._status = StatusLine(self.monitor.totals, settings.status_s)
         self._watchdog = Watchdog(f"{radio.name} gave no samples")
 
     def connect(self, graph: gr.top_block) -> Any:
-        graph.connect(self._radio.block, self._monitor)
-        return self._monitor
+        mirror = []
+        if self._swap_iq:
+            from gnuradio import blocks
+
+            mirror = [blocks.conjugate_cc()]
+        graph.connect(self._radio.block, *mirror, self.monitor)
+        return self.monitor
 
     def unix_s(self) -> float:
-        totals = self._monitor.totals()
+        totals = self.monitor.totals()
         return time.time() if totals.start_time is None else totals.start_time + totals.time_s
 
     def first_sample_time(self) -> float | None:
-        start_time: float | None = self._monitor.totals().start_time
+        start_time: float | None = self.monitor.totals().start_time
         return start_time
 
     def paused(self) -> AbstractContextManager[None]:
@@ -145,18 +167,18 @@ class RadioInput(Input):
 
     def tick(self, frames: int, counts: Mapping[str, int]) -> None:
         # Receivers that are still at work may be what holds the radio back.
-        self._watchdog.check(self._monitor.totals().samples + counts["samples"])
+        self._watchdog.check(self.monitor.totals().samples + counts["samples"])
         self._status.update(frames, counts["retries_shed"])
 
     def drain(self) -> None:
-        self._monitor.finish()
+        self.monitor.finish()
         end_when_idle(self._radio.block)
 
     def summary(self, frames: int) -> str:
-        return describe_totals(self._monitor.totals(), self._at_start, frames)
+        return describe_totals(self.monitor.totals(), self._at_start, frames)
 
     def advice(self) -> list[str]:
-        totals = self._monitor.totals()
+        totals = self.monitor.totals()
         advice = ["the antenna, --ppm, and that the satellite was up (lora-dts pass)"]
         if totals.clipped > 0.01 * totals.samples:
             advice.append("--gain: the radio clips, so lower it")
@@ -168,29 +190,10 @@ class RadioInput(Input):
 
 
 @contextmanager
-def open_input(args: argparse.Namespace, channels: list[Channel]) -> Iterator[Input]:
-    if (args.input is None) == (args.device is None):
-        raise InputError("give one input: a recording, - for standard input, or --device ARGS")
-    radio_options.refuse_without_device(args, "status")
-    center_hz = args.center_hz or implied_center(channels)
-    if args.device is None:
-        with (
-            open_recording(
-                args.input,
-                args.sample_format,
-                args.sample_rate,
-                center_hz,
-                args.start_time,
-                channels[0].freq_hz,
-            ) as recording,
-            RecordingProgress(recording) as progress,
-        ):
-            log.info("%s", recording.describe())
-            yield RecordingInput(recording, progress, args.duration_s)
-        return
-
-    if args.sample_format is not None:
-        raise InputError("--format is for recordings; for --record, give --record-format")
+def open_radio_input(
+    settings: RadioSettings, channels: Sequence[Channel], center_hz: float | None = None
+) -> Iterator[RadioInput]:
+    """Tunes to cover the channels. They lose their offsets, for `place` to give anew."""
     for channel in channels:
         if channel.freq_hz is None and center_hz is not None:
             channel.freq_hz = center_hz + (channel.offset_hz or 0)
@@ -200,7 +203,7 @@ def open_input(args: argparse.Namespace, channels: list[Channel]) -> Iterator[In
         for band in (channel.band() for channel in channels)
         if any(abs(band.low_hz - first.low_hz) < _NEARBY_HZ for first in firsts)
     ]
-    with radio_options.tuned_radio(args, bands, center_hz, transmit=False) as radio:
+    with tuned_radio(settings, bands, center_hz, transmit=False) as radio:
         for channel in channels:
             channel.offset_hz = None  # A radio tunes in steps: count from where it really is.
-        yield RadioInput(radio, args)
+        yield RadioInput(radio, settings)

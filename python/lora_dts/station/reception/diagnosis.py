@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Gathers the evidence on why a run gives no frame."""
+
+import itertools
+
+from ...recordings.sample_types import Samples
+from ...recordings.sink import SampleSink
+from .advice import Evidence, advice
+from .excerpt import Excerpt
+from .flowgraph import Reception
+from .survey import survey
+
+_CHUNK_SAMPLES = 1 << 13  # Python is called no more often than for this many.
+_MAX_REPLAYED_CHUNKS = 128  # of a file: 8 million samples
+
+
+class Diagnosis:
+    """Make it before the run. Of a radio or a pipe, it keeps an excerpt until a frame arrives."""
+
+    def __init__(self, reception: Reception) -> None:
+        self._reception = reception
+        self._excerpt = Excerpt()
+        if reception.source.replay() is None:
+            sink = SampleSink(reception.source.sample_rate, self._keep, lambda _time_s: None)
+            sink.set_output_multiple(_CHUNK_SAMPLES)
+            reception.attach(sink)
+
+    def _keep(self, samples: Samples) -> None:
+        if not self._reception.tally.good:
+            self._excerpt.write(samples)
+        elif self._excerpt.begun:
+            self._excerpt = Excerpt()
+
+    def advice(self, plotted: bool = False) -> list[str]:
+        """What to check, the true cause first. `plotted` says that the user has a plot already."""
+        run, source = self._reception, self._reception.source
+        if true_format := source.true_format():
+            return [f"--format {true_format}: the samples look like that"]
+        for chunk in itertools.islice(source.replay() or (), _MAX_REPLAYED_CHUNKS):
+            self._excerpt.write(chunk)
+        counts = run.counts()
+        finding = survey(self._excerpt, source.sample_rate, run.channels, counts["preambles"] > 0)
+        evidence = Evidence(
+            channels=run.channels,
+            sample_rate=source.sample_rate,
+            counts=counts,
+            failures=run.tally.failures,
+            finding=finding,
+            of_input=source.advice(),
+            corrected=run.doppler.corrects,
+            plotted=plotted,
+        )
+        return advice(evidence)

@@ -1,0 +1,133 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The stretch of a stream that is likeliest to hold a frame, and where its spectrum has one."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...recordings.sample_types import Samples
+
+MAX_SAMPLES = 1 << 22  # 32 MB, and 1.7 s of the fastest RTL-SDR
+BANDWIDTHS_HZ = (
+    *(500e3 / divisor for divisor in (64, 48, 32, 24, 16, 12, 8, 4, 2, 1)),
+    *(1625e3 / divisor for divisor in (8, 4, 2, 1)),  # of the 2.4 GHz radios
+)
+
+_LEAD_SAMPLES = MAX_SAMPLES // 4  # kept from before the loudest moment, for its preamble
+_LOUDER = 1.05  # than the loudest so far; noise alone seldom is
+_BINS = 256
+_ROWS = 256  # at most
+# Of noise alone, the greatest of the 100,000 boxes is about five deviations up.
+_CLEAR_DEVIATIONS = 6.5
+_MAX_BURSTS = 3
+
+Table = NDArray[np.float64]
+
+
+class Excerpt:
+    """Keeps the samples around the loudest moment, in fixed memory."""
+
+    def __init__(self) -> None:
+        self._recent: deque[Samples] = deque()
+        self._recent_count = 0
+        self._kept: list[Samples] = []
+        self._room = MAX_SAMPLES
+        self._loudest = 0.0
+        self._seen = 0
+
+    @property
+    def begun(self) -> bool:
+        return self._seen > 0
+
+    @property
+    def whole(self) -> bool:
+        """Whether nothing of the stream has been left out."""
+        return self._seen <= MAX_SAMPLES
+
+    def write(self, samples: Samples) -> None:
+        if not len(samples):
+            return
+        samples = samples.copy()
+        self._seen += len(samples)
+        self._recent.append(samples)
+        self._recent_count += len(samples)
+        while self._recent_count - len(self._recent[0]) >= _LEAD_SAMPLES:
+            self._recent_count -= len(self._recent.popleft())
+        if self._room > 0:
+            self._kept.append(samples)
+            self._room -= len(samples)
+        power = float(np.vdot(samples, samples).real) / len(samples)
+        if _LOUDER * self._loudest < power < np.inf:
+            self._loudest = power
+            if self._room <= 0:
+                self._kept, self._room = list(self._recent), MAX_SAMPLES - self._recent_count
+
+    def samples(self) -> Samples:
+        return np.concatenate([np.empty(0, np.complex64), *self._kept])
+
+
+class Burst(NamedTuple):
+    """Power that stands out in a band as wide as a LoRa channel."""
+
+    deviations: float
+    offset_hz: float
+    bw_hz: float
+
+
+def find_bursts(samples: Samples, sample_rate: float) -> list[Burst]:
+    """The clearest first. Over a whole frame, this sees nearly as far down as the receiver."""
+    power, spectra = _spectrogram(samples)
+    if not power.size or not power.any():
+        return []
+    found: list[Burst] = []
+    # A mean for each bin follows a radio's filter, but hides a signal that is always there.
+    for usual in (power.mean(axis=0) + power.mean() * 1e-9, power.mean()):
+        found += _clear_boxes((power / usual - 1) * spectra**0.5, sample_rate)
+    kept: list[Burst] = []
+    for burst in sorted(found, reverse=True):
+        if not any(_same(burst, other) for other in kept):
+            kept.append(burst)
+    return kept[:_MAX_BURSTS]
+
+
+def _same(one: Burst, other: Burst) -> bool:
+    return one.bw_hz == other.bw_hz and abs(one.offset_hz - other.offset_hz) < one.bw_hz / 8
+
+
+def _spectrogram(samples: Samples) -> tuple[Table, int]:
+    """Mean power by time and by rising frequency, and the number of spectra in a row."""
+    spectra = max(8, -(-len(samples) // (_BINS * _ROWS)))
+    rows = samples[: len(samples) - len(samples) % (spectra * _BINS)].reshape(-1, spectra, _BINS)
+    power = np.zeros((len(rows), _BINS))
+    with np.errstate(all="ignore"):
+        for row, pieces in zip(power, rows, strict=True):
+            parts = np.fft.fft(pieces - pieces.mean()).view(np.float64)
+            row[:] = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1) / spectra
+    return np.fft.fftshift(power[np.isfinite(power).all(axis=1)], axes=1), spectra
+
+
+def _clear_boxes(excess: Table, sample_rate: float) -> Iterator[Burst]:
+    """The best two widths. `excess` is in deviations, and a box that fits a signal sums highest."""
+    sums = np.pad(excess.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    boxes = sorted(_best_boxes(sums, sample_rate, BANDWIDTHS_HZ), reverse=True)
+    return (box for box in boxes[:2] if box.deviations > _CLEAR_DEVIATIONS)
+
+
+def _best_boxes(sums: Table, sample_rate: float, widths_hz: Iterable[float]) -> Iterator[Burst]:
+    rows = len(sums) - 1
+    for bw_hz in widths_hz:
+        bins = round(bw_hz / sample_rate * _BINS)
+        if not 2 <= bins <= _BINS:
+            continue
+        bands = sums[:, bins:] - sums[:, :-bins]
+        lengths = {rows, *(1 << step for step in range(rows.bit_length()))}
+        best = np.max(
+            [(bands[n:] - bands[:-n]).max(axis=0) / (n * bins) ** 0.5 for n in lengths], axis=0
+        )
+        middle = best.argmax() + (bins - 1 - _BINS) / 2
+        yield Burst(float(best.max()), float(middle * sample_rate / _BINS), bw_hz)

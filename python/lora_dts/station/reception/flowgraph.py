@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Source -> [Doppler Correction ->] Receiver, once for each channel -> one stream of frames."""
+
+from __future__ import annotations
+
+import logging
+import math
+import threading
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import partial
+from typing import Any
+
+from ...files import Closable
+from ...receiver import receiver
+from .arbiter import Arbiter, Decision, Progress
+from .channels import Channel, merge_twins, place
+from .doppler import Doppler, DopplerSettings
+from .inputs import Input
+from .runner import Runner
+from .sightings import Sighting
+from .tally import Tally
+
+log = logging.getLogger(__name__)
+
+Frame = dict[str, Any]
+
+# Of the frequency. Crystals err by this much, so a smaller lead does not tell two satellites apart.
+_CLEAR_LEAD = 5e-6
+
+
+class Reception(Closable):
+    """The flowgraph of one run. Making it checks every setting and creates no file.
+
+    Each of `takers` gets every frame, bad ones too, from one thread at a time. The run ends after
+    `count` good frames.
+    """
+
+    def __init__(
+        self,
+        source: Input,
+        channels: Sequence[Channel],
+        doppler: DopplerSettings = DopplerSettings(),  # noqa: B008 (it is frozen)
+        count: int | None = None,
+    ) -> None:
+        placed = place(list(channels), source.sample_rate, source.center_hz)
+        self.channels = merge_twins(placed, doppler.by_orbit)
+        self.source = source
+        self.runner = Runner()
+        self.tally = Tally()
+        self.takers: list[Callable[[Frame], None]] = []
+        self._count = count
+        self._sinks: list[Any] = []
+        self._lock = threading.Lock()
+        self._unseen: set[str] = set()  # the satellites that were heard below the horizon
+        self._samples = source.connect(self.runner.graph)
+        with ExitStack() as cleanup:
+            connect = partial(self.runner.graph.connect, self._samples)
+            self.doppler = Doppler(doppler, source, connect, cleanup)
+            self._receivers = [self._listen(index) for index in range(len(self.channels))]
+            self._cleanup = cleanup.pop_all()
+        self._progress = [Progress(block) for block in self._receivers]
+        searches = [channel.search(source.sample_rate) for channel in self.channels]
+        self._arbiter = Arbiter(searches, prompt=source.span_s is None)
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def attach(self, sink: Any) -> None:
+        """Gives a SampleSink the samples. Its error ends the run, and is its owner's to raise."""
+        self.runner.graph.connect(self._samples, sink)
+        self._sinks.append(sink)
+
+    def run(self, tick: Callable[[], None] = lambda: None) -> None:
+        """Until the input ends, `runner.stop` is called, or a signal comes."""
+
+        def each_tick() -> None:
+            self.source.tick(self.tally.good, self.counts())
+            self.doppler.tick()
+            with self._lock:
+                self._release(min(each.passed_sample() for each in self._progress))
+            tick()
+            if any(sink.error for sink in self._sinks):
+                self.runner.stop()
+
+        ends_itself = self.source.span_s is not None
+        try:
+            self.runner.run(each_tick, None if ends_itself else self.source.drain)
+        finally:
+            if self._lock.acquire(timeout=1):  # An output may be stuck, and hold it for ever.
+                try:
+                    self._release(math.inf)
+                finally:
+                    self._lock.release()
+
+    def counts(self) -> Counter[str]:
+        """The sum of the receivers' statistics."""
+        counts: Counter[str] = Counter()
+        for block in self._receivers:
+            counts.update(block.statistics())
+        return counts
+
+    def summary(self) -> str:
+        """The good frames, the bad ones, and all that was dropped."""
+        losses = self.tally.describe_losses(self.counts(), self._arbiter.dropped)
+        return self.source.summary(self.tally.good) + losses
+
+    def _listen(self, index: int) -> Any:
+        source, channel = self.source, self.channels[index]
+        keywords = {"start_time": source.start_time, "live": source.live, **channel.keywords()}
+        block = receiver(source.sample_rate, **keywords)
+        block.set_frame_handler(partial(self._take, index))
+        self.runner.graph.connect(self.doppler.correction(channel) or self._samples, block)
+        log.info("%s", channel.describe())
+        return block
+
+    def _take(self, index: int, frame: Frame) -> None:
+        """Runs on the scheduler's threads."""
+        try:
+            with self._lock:
+                misfit_hz = self.doppler.misfit_hz(self.channels[index], frame)
+                self._arbiter.add(Sighting(index, frame, misfit_hz))
+                self._progress[index].frames_taken += 1
+                self._release(min(each.passed_sample() for each in self._progress))
+        except Exception as error:
+            self.runner.stop(error)
+
+    def _release(self, passed_sample: float) -> None:
+        for decision in self._arbiter.release(passed_sample):
+            if self.tally.good == self._count:
+                continue
+            frame = decision.sighting.frame
+            with self.source.paused():
+                self._name(decision)
+                self.tally.add(frame)
+                for take in self.takers:
+                    take(frame)
+            if self.tally.good == self._count:
+                self.runner.stop()
+
+    def _name(self, decision: Decision) -> None:
+        """Names each satellite whose channel and orbit fit the frame about as well as the best."""
+        best = decision.sighting
+        channel = self.channels[best.channel]
+        if not channel.name:
+            return
+        limit_hz = best.misfit_hz + _CLEAR_LEAD * (channel.freq_hz or 0)
+        close = sorted(s.channel for s in [best, *decision.duplicates] if s.misfit_hz <= limit_hz)
+        names = filter(None, (self.channels[index].name for index in close))
+        name = best.frame["satellite"] = " or ".join(dict.fromkeys(names))
+        if (
+            best.good
+            and name not in self._unseen
+            and not self.doppler.in_view(channel, best.time_s)
+        ):
+            self._unseen.add(name)
+            log.warning(
+                "a frame of %s came while the elements put it below the horizon; "
+                "check the time, the station's place and the elements",
+                name,
+            )
