@@ -83,7 +83,6 @@ class doppler_plot(doppler_log):
             )
             error.set_yscale("symlog", linthresh=_LINEAR_ERROR_HZ)
             error.yaxis.set_major_formatter("{x:g}")
-            error.yaxis.get_major_locator().set_params(numticks=7)
         doppler.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False)
         (error or doppler).set_xlabel("Time (s)")
         for axes in self._axes.values():
@@ -120,6 +119,8 @@ class doppler_plot(doppler_log):
                 line.set_data([p.time_s for p in points], [p.error_hz for p in points])
         axes.relim()
         limit_hz = max(_LEAST_ERROR_AXIS_HZ, 2 * max(map(abs, axes.dataLim.intervaly)))
+        ticks_hz = [1, 10] if limit_hz < 100 else [1, 100] if limit_hz < 1000 else [10, 1000]
+        axes.set_yticks([0, *ticks_hz, *(-tick for tick in ticks_hz)])
         axes.set(xlim=self._axes["doppler"].get_xlim(), ylim=(-limit_hz, limit_hz))
 
     def _fill_frame(self, course: Course, history: History) -> None:
