@@ -22,14 +22,18 @@ string(
     gnuradio
     "python3 (>= 3.${PYTHON_VERSION_MINOR}~)"
     "python3 (<< 3.${next_minor})"
+    libjs-chart.js
     python3-defusedxml
+    python3-flask
     python3-matplotlib
     python3-numpy
+    python3-prometheus-client
     python3-scipy
     python3-sgp4
     python3-skyfield
     python3-soapysdr
     python3-tqdm
+    python3-waitress
     python3-yaml
     python3-zmq
     python3-zstandard)

@@ -31,6 +31,9 @@ LIBRARIES = (
     ("defusedxml", "defusedxml", "python3-defusedxml", "XML files"),
     ("tqdm", "tqdm", "python3-tqdm", "progress bars"),
     ("zmq", "pyzmq", "python3-zmq", "ZeroMQ output"),
+    ("flask", "Flask", "python3-flask", "the station's page"),
+    ("waitress", "waitress", "python3-waitress", "the station's page"),
+    ("prometheus_client", "prometheus-client", "python3-prometheus-client", "the station's page"),
     ("zstandard", "zstandard", "python3-zstandard", ".zst and .ziq recordings"),
 )
 
@@ -50,12 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    findings = [*_module(), *_libraries(), *_drivers(), *_companion()]
+    findings = [*_module(), *_libraries(), *_charts(), *_drivers(), *_companion()]
     for finding in findings:
         if args.json:
             print(json.dumps(dataclasses.asdict(finding)))
             continue
-        print(f"{finding.status:<8}{finding.subject:<14}{finding.detail}")
+        print(f"{finding.status:<8}{finding.subject:<13} {finding.detail}")
         if finding.remedy:
             print(f"{'':<22}-> {finding.remedy}")
     problems = sum(finding.status == "problem" for finding in findings)
@@ -105,6 +108,18 @@ def _libraries() -> Iterator[Finding]:
         yield Finding(
             "note", "Dask", detail, _install_command("distributed", "python3-distributed")
         )
+
+
+def _charts() -> Iterator[Finding]:
+    try:
+        from ..web.chart_library import PACKAGE, find_chart_library
+    except Exception:  # `_libraries` has said which one fails.
+        return
+    if path := find_chart_library():
+        yield Finding("ok", "Chart.js", str(path))
+    else:
+        detail = "not found; needed only for the charts of the station's page"
+        yield Finding("note", "Chart.js", detail, f"sudo apt-get install {PACKAGE}")
 
 
 def _import(module: str, name: str) -> str:

@@ -2,6 +2,7 @@
 """Hosts and ports as users type them."""
 
 import re
+import socket
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -30,3 +31,13 @@ def parse_address(text: str, option: str = "", default_port: int | None = None) 
         raise InputError(f"{where}{text!r} is not {form} with a port up to 65535")
     host = match[1] or match[2] or LOOPBACK
     return Address("0.0.0.0" if host == "*" else host, port)
+
+
+def listen(address: Address, name: str) -> socket.socket:
+    """A listening TCP socket for the server that a message would call "the `name`"."""
+    try:
+        family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
+        return socket.create_server(address, family=family)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(f"the {name} cannot listen on {address}: {cause}") from None

@@ -9,8 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from ..errors import InputError
-from .addresses import Address
+from .addresses import Address, listen
 from .base import LINGER_S, Frame, Output
 
 MAX_CLIENTS = 64
@@ -23,12 +22,7 @@ class TcpServer(Output):
     """A client that falls MAX_BACKLOG_BYTES behind is dropped. What clients send is ignored."""
 
     def __init__(self, address: Address, encode: Callable[[Frame], bytes], name: str) -> None:
-        try:
-            family = socket.AF_INET6 if ":" in address.host else socket.AF_INET
-            self._listener = socket.create_server(address, family=family)
-        except (OSError, TypeError) as error:
-            cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
-            raise InputError(f"the {name} cannot listen on {address}: {cause}") from None
+        self._listener = listen(address, name)
         self.address = Address(address.host, self._listener.getsockname()[1])
         self._encode = encode
         self._name = name
