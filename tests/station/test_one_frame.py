@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.station.reception.sightings import Copy, Sighting, copy_kind
 from gnuradio.lora_dts.units import format_utc
 
 RAW = "air.cf32 --rate 1M"
@@ -58,6 +59,17 @@ def test_an_iq_image_is_dropped_and_counted(rx_here, air, down_db):
     frames, said = rx_here(f"{RAW} --channel -200k --channel +200k")
     assert [(f["payload"], f["offset_hz"]) for f in frames] == [("0102", 200e3)]
     assert "dropped 1 IQ image" in said
+
+
+@pytest.mark.parametrize(("chips", "copy"), [(-256, True), (156, True), (-512, True), (20, False)])
+def test_a_readable_ghost_may_lie_anywhere_on_the_line_of_its_source(chips, copy):
+    """As a channel 133 kHz away read Norbi's frames in a soak."""
+    frame = {"payload": "01", "crc": "ok", "sf": 10, "bw_hz": 250e3, "invert_iq": False}
+    true = frame | {"time_s": 1, "offset_hz": 0, "freq_offset_hz": 0, "level_dbfs": -60}
+    bins = chips if copy else 300
+    seen = true | {"time_s": 1 + chips / 250e3, "offset_hz": bins * 250e3 / 1024, "level_dbfs": -62}
+    assert (copy_kind(Sighting(0, true, 0), Sighting(1, seen, 0)) is Copy.GHOST) == copy
+    assert copy_kind(Sighting(1, seen, 0), Sighting(0, true, 0)) is None
 
 
 def test_two_senders_of_one_payload_at_one_moment_give_two_frames(rx_here, air):

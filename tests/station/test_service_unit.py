@@ -21,7 +21,9 @@ def test_the_suggested_options_parse(unit):
 
 
 @pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="needs systemd-analyze")
-def test_systemd_accepts_the_unit(unit, checkout):
+@pytest.mark.parametrize("name", ["lora-dts-station", "lora-dts-ground-station"])
+def test_systemd_accepts_the_unit(checkout, name):
+    unit = (checkout / "apps" / f"{name}.service").read_text()
     command = f"ExecStart={checkout / 'apps' / 'lora-dts'}"
     Path("station.service").write_text(unit.replace("ExecStart=lora-dts", command))
     result = subprocess.run(["systemd-analyze", "verify", "./station.service"], capture_output=True)

@@ -68,7 +68,8 @@ def copy_kind(source: Sighting, seen: Sighting) -> Copy | None:
         return Copy.DUPLICATE if fits_better else None
     down_db = source.frame["level_dbfs"] - seen.frame["level_dbfs"]
     if down_db < _FAINTER_DB:
-        return None
+        repeats = seen.good and down_db > 0 and _agree(source, seen)
+        return Copy.GHOST if repeats and _on_its_line(source, seen) else None
     if _at_same_place(source, seen, mirrored=True):
         return Copy.IMAGE
     if seen.good:
@@ -97,17 +98,19 @@ def _at_same_place(source: Sighting, seen: Sighting, mirrored: bool) -> bool:
 
 def _is_readable_ghost(source: Sighting, seen: Sighting, down_db: float) -> bool:
     """A good frame is given up only where it lies just as a ghost must."""
-    if abs(seen.time_s - source.time_s) > source.symbol_s:
-        return False
-    if _agree(source, seen) and down_db > _SPUR_DB:
-        return True
-    # Half a symbol and half a bandwidth away, upchirps and downchirps both fall on the true ones.
-    half = 2 ** source.frame["sf"] / 2
-    return any(
-        all(abs(abs(step) - half) <= _LINE_BINS for step in apart)
-        for mirrored in (False, True)
-        if (apart := _apart(source, seen, mirrored))
-    )
+    at_once = abs(seen.time_s - source.time_s) <= source.symbol_s
+    return _on_its_line(source, seen) or (at_once and _agree(source, seen) and down_db > _SPUR_DB)
+
+
+def _on_its_line(source: Sighting, seen: Sighting) -> bool:
+    """Some chips later and as many bins up, upchirps fall on the true ones, and read alike."""
+    chips = 2 ** source.frame["sf"]
+    for mirrored in (False, True):
+        if (apart := _apart(source, seen, mirrored)) and max(map(abs, apart)) < chips:
+            later, higher = apart
+            if (higher - later + _LINE_BINS) % chips <= 2 * _LINE_BINS:
+                return True
+    return False
 
 
 def _could_cause(source: Sighting, seen: Sighting, down_db: float) -> bool:
