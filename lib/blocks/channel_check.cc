@@ -12,16 +12,6 @@ namespace {
 /// Less than this changes the Doppler by under 0.1 % and the SNR by under 0.01 dB.
 constexpr double tolerance = 1e-3;
 
-std::optional<double> number_at(const pmt::pmt_t& dictionary, const char* key)
-{
-    // Anything may lie under our tag's name, and dict_ref trusts what it is given.
-    for (pmt::pmt_t rest = dictionary; pmt::is_pair(rest) && pmt::is_pair(pmt::car(rest));
-         rest = pmt::cdr(rest))
-        if (pmt::eq(pmt::caar(rest), pmt::intern(key)))
-            return number_in(pmt::cdar(rest));
-    return std::nullopt;
-}
-
 /// What one tag says of the stream, in the terms of the channel's settings.
 struct claims {
     std::optional<double> sample_rate, freq_hz, bw_hz, signal_power, sf;
@@ -78,7 +68,7 @@ void channel_check::observe(const gr::tag_t& tag, const channel_config& config, 
 
 pmt::pmt_t with_frequency(const pmt::pmt_t& signal, const channel_config& config)
 {
-    const auto offset_hz = signal ? number_at(signal, "offset_hz") : std::nullopt;
+    const auto offset_hz = number_at(signal, "offset_hz");
     if (!offset_hz || number_at(signal, "freq_hz"))
         return signal;
     return pmt::acons(pmt::intern("freq_hz"),

@@ -17,4 +17,15 @@ inline std::optional<double> number_in(const pmt::pmt_t& value)
     return std::nullopt;
 }
 
+/// The number under a key. Any block may have set a tag, and PMT's own look-up throws on what is no
+/// dictionary.
+inline std::optional<double> number_at(const pmt::pmt_t& dictionary, const char* key)
+{
+    for (pmt::pmt_t rest = dictionary; rest && pmt::is_pair(rest); rest = pmt::cdr(rest))
+        if (const pmt::pmt_t entry = pmt::car(rest);
+            pmt::is_pair(entry) && pmt::eq(pmt::car(entry), pmt::intern(key)))
+            return number_in(pmt::cdr(entry));
+    return std::nullopt;
+}
+
 } // namespace gr::lora_dts

@@ -75,12 +75,7 @@ void stream_check::finish(gr::logger& log)
 
 std::optional<double> stream_check::signal(const char* key) const
 {
-    // Any block may have set the tag, and PMT's own look-up throws on what is no dictionary.
-    for (pmt::pmt_t rest = d_signal; rest && pmt::is_pair(rest); rest = pmt::cdr(rest))
-        if (const pmt::pmt_t entry = pmt::car(rest);
-            pmt::is_pair(entry) && pmt::eq(pmt::car(entry), pmt::intern(key)))
-            return number_in(pmt::cdr(entry));
-    return std::nullopt;
+    return number_at(d_signal, key);
 }
 
 std::string stream_check::disagreement() const

@@ -162,3 +162,9 @@ def test_an_orbits_correction_says_when_its_frequency_is_outside_the_band(capfd,
     graph.connect(source, correction, blocks.null_sink(gr.sizeof_gr_complex))
     graph.run()
     assert ("centred on 436.703 MHz" in "".join(capfd.readouterr())) == (freq_hz == 868e6)
+
+
+def test_a_recording_into_a_receiver_of_another_rate_gets_a_word(capfd):
+    SAMPLES.tofile("fast.cf32")
+    frames_in(companion.recording_source("fast.cf32", sample_rate=1e6), 250e3)
+    assert "Sample Rate is 250000, but the stream's tags say 1000000" in "".join(capfd.readouterr())
