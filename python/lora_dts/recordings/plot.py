@@ -174,7 +174,7 @@ def _draw_doppler(
             if len(good):
                 # A crystal's error is a steady offset, so the spread is given apart from the mean.
                 error_hz = good[:, 1] - predicted[label](good[:, 0])
-                legend += f": {np.mean(error_hz):+.1f} Hz off, {np.std(error_hz):.1f} Hz rms"
+                legend += f": {np.mean(error_hz):+z.1f} Hz off, {np.std(error_hz):.1f} Hz rms"
         if len(good):
             axes.plot(good[:, 0], good[:, 1] / 1e3, "o", color=color, ms=3.5, label=legend)
     if bad := [(mark.time_s, mark.doppler_hz / 1e3) for mark in marks if mark.bad]:
