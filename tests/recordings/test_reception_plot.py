@@ -96,6 +96,15 @@ def test_a_weak_frame_shows_though_it_was_not_received(tmp_path, sf, snr_db, sha
     assert np.isfinite(over_db[from_middle > 1.5]).mean() < 0.002
 
 
+def test_weak_frames_that_fill_the_recording_show_in_grey(tmp_path):
+    sent = core.transmit(bytes(range(200)), core.FrameFormat(sf=10), 500e3)
+    plot = ReceptionPlot(tmp_path / "a.png", 500e3)
+    plot._waterfall.write(sent + core.Noise(1).samples(len(sent), 4 * 10**1.26))
+    image = plot.figure().axes[0].images[0]
+    grey, khz = image.norm(image.get_array()).filled(), np.abs(np.linspace(-250, 250, 128))
+    assert grey[khz < 50].mean() > 0.5 and np.percentile(grey[khz > 80], 95) < 0.4
+
+
 def test_noise_that_a_filter_has_shaped_is_not_shown_as_signal(tmp_path):
     noise = np.convolve(core.Noise(1).samples(1_000_000, 1), [1, 0.8], "same")
     assert not np.isfinite(coloured(tmp_path, noise.astype(np.complex64))[0]).any()
@@ -157,3 +166,29 @@ def test_an_empty_run_still_saves(tmp_path, name, magic):
 def test_an_unknown_format_is_refused_at_the_start(tmp_path):
     with pytest.raises(InputError, match=".png, .pdf or .svg"):
         ReceptionPlot(tmp_path / "a.doc", 1e6)
+
+
+def test_rx_draws_the_estimate_against_the_truth_and_keeps_it_from_its_outputs(
+    lora_dts_cli, tmp_path
+):
+    form, orbit = core.FrameFormat(sf=10), core.Trajectory.circular()
+    sent = np.pad(core.transmit(bytes(32), form, 250e3, delay_s=0.1), (0, 9999))
+    core.Channel(250e3, 868e6, orbit, snr_db=0).finish(sent).tofile(tmp_path / "a.cf32")
+    (tmp_path / "truth").write_text('{"sample": 0, "freq_offset_hz": 0, "freq_rate_hz_s": -279}')
+    words = [
+        "rx",
+        "a.cf32",
+        "--rate",
+        "250k",
+        "--sf",
+        "10",
+        "--estimator",
+        "point",
+        "--json",
+        "--truth",
+        "truth",
+    ]
+    assert "needs --plot" in lora_dts_cli(*words, cwd=tmp_path, check=False).stderr
+    assert "estimates" not in lora_dts_cli(*words, "--plot", "a.svg", cwd=tmp_path).stdout
+    drawn = (tmp_path / "a.svg").read_text()  # Matplotlib keeps each text in a comment.
+    assert "<!-- point, bad CRC -->" in drawn and "Estimate minus true" in drawn

@@ -8,12 +8,16 @@ import pytest
 LINK = ["--sf", "9", "--payload-bytes", "8"]
 SIMULATE = ["simulate", *LINK, *["--position", "0,-300", "--frames", "3", "--snr", "0", "--json"]]
 PLAN = ["plan", *LINK, *["--slices", "2", "--frames", "1", "--tx-power", "30", "--json"]]
+RX = ["rx", "air.cf32", "--rate", "250k", "--sf", "9", "--json"]
 HEAD = "from gnuradio.lora_dts import core\nclass Mine(core.CarrierEstimator):\n"
 
 
 @pytest.fixture
 def run(lora_dts_cli, tmp_path):
     def run_with(words, estimator, **keywords):
+        if words is RX:
+            send = ["tx", "--out", *RX[1:-1], "--text", "mine", "--estimator"]
+            lora_dts_cli(*send, estimator, cwd=tmp_path)
         return lora_dts_cli(*words, "--estimator", estimator, cwd=tmp_path, **keywords)
 
     return run_with
@@ -37,11 +41,17 @@ def test_plan_runs_it(run, line_fit):
     assert own["usable_s"] == pytest.approx(plan["pass_s"], abs=0.1)
 
 
+def test_rx_runs_it_on_the_frames_that_tx_shapes_for_it(run, line_fit):
+    frame = json.loads(run(RX, line_fit).stdout)
+    assert (frame["payload"], frame["crc"], "estimates" in frame) == (b"mine".hex(), "ok", False)
+
+
 @pytest.mark.parametrize(
     ("words", "body", "said"),
     [
         (SIMULATE, "return 1 / 0", "mine.py, line 4: ZeroDivisionError"),
         (PLAN, "return 1 / 0", "mine.py, line 4: ZeroDivisionError"),
+        (RX, "return 1 / 0", "mine.py, line 4: ZeroDivisionError"),
         (SIMULATE, "return [0]", "for each of the frame's"),
         (SIMULATE, "return [float('nan')] * frame.layout.slots", "must return numbers"),
     ],

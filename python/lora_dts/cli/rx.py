@@ -55,7 +55,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("watching").add_argument
     add("--record", metavar="FILE", help="keep the samples as SigMF, with each frame annotated")
     add("--record-format", **options.SAMPLE_FORMAT, help="(default cf32)")
-    add("--plot", metavar="FILE", help="draw a waterfall and the Doppler, as PNG, PDF or SVG")
+    add(
+        "--plot",
+        metavar="FILE",
+        help="draw the band, the Doppler and the estimator's own estimate, as PNG, PDF or SVG",
+    )
+    add("--truth", metavar="FILE", help="draw the true Doppler, from `channel --truth`, in --plot")
     add("--overwrite", action="store_true", help="let --record and --plot replace files")
     add(
         "--status",
@@ -74,12 +79,14 @@ def run(args: argparse.Namespace) -> int:
     doppler = rx_options.doppler_settings(args, channels)
     if args.record == "-" or (args.record_format and not args.record):
         raise InputError("--record needs the name of a file")
+    if args.truth and not args.plot:
+        raise InputError("--truth is only drawn, so it needs --plot")
     if args.log_candidates:
         candidate_log.setLevel(logging.DEBUG)
 
     with (
         _open_input(args, channels) as source,
-        Reception(source, channels, doppler, args.count) as reception,
+        Reception(source, channels, doppler, args.count, estimates=bool(args.plot)) as reception,
     ):
         diagnosis = Diagnosis(reception)
         _receive(args, reception)
@@ -127,15 +134,23 @@ def _open_input(args: argparse.Namespace, channels: list[Channel]) -> Iterator[I
 def _receive(args: argparse.Namespace, reception: Reception) -> None:
     """Runs it into the outputs, the record and the plot. No file is made until all are checked."""
     source, plot, record = reception.source, None, None
-    taken = [*source.files, *(Path(f) for f in (args.elements, args.doppler_file) if f)]
+    taken = [*source.files, *(Path(f) for f in (args.elements, args.doppler_file, args.truth) if f)]
     if args.record:
         taken += check_writable(args.record, args.overwrite, sigmf=True, inputs=taken)
     if args.plot:
         from ..recordings.plot import ReceptionPlot
+        from ..recordings.truth import read_truth
 
         taken += check_writable(args.plot, args.overwrite, inputs=taken)
         plot = ReceptionPlot(
-            args.plot, source.sample_rate, source.center_hz, None, source.name, args.overwrite
+            args.plot,
+            source.sample_rate,
+            source.center_hz,
+            None,
+            source.name,
+            args.overwrite,
+            read_truth(args.truth, source.sample_rate) if args.truth else None,
+            str(args.estimator or "tracking"),
         )
 
     def date_outputs() -> None:
@@ -162,7 +177,7 @@ def _receive(args: argparse.Namespace, reception: Reception) -> None:
             reception.takers.append(record.annotate)
         if plot:
             reception.attach(plot.sink())
-            reception.takers.append(plot.add_frame)
+            reception.estimate_takers.append(plot.add_frame)
         try:
             reception.run(date_outputs)
         finally:

@@ -4,7 +4,8 @@
 import json
 import math
 import os
-from typing import BinaryIO
+from collections.abc import Mapping
+from typing import Any, BinaryIO
 
 from ..textfile import printable
 from ..units import format_number
@@ -12,6 +13,7 @@ from .base import Fate, Frame, fate_of, payload_of
 from .streams import Ending, RecordFormat
 
 _NOTABLE_CHANCE = 1e-4  # of being wrong: most frames have far less, and their line stays short
+_TELEMETRY_COLUMNS = 76  # with the indent and a comma, a terminal's 80
 _MEASUREMENTS = (
     ("snr_db", "SNR {:.1f} dB"),
     ("level_dbfs", "level {:.1f} dBFS"),
@@ -42,12 +44,26 @@ def _verdict(frame: Frame) -> list[str]:
     return [*words, "CUT by the end of the input"] if frame.get("cut") else words
 
 
+def _telemetry_lines(values: Mapping[str, Any]) -> list[str]:
+    """Each name stays on a line with its value."""
+    lines: list[str] = []
+    for name, value in values.items():
+        entry = printable(f"{name} {value}")
+        if lines and len(lines[-1]) + len(entry) < _TELEMETRY_COLUMNS:
+            lines[-1] += f", {entry}"
+        else:
+            lines.append(entry)
+    return lines
+
+
 def format_text(frame: Frame) -> str:
     payload = payload_of(frame)
     heading = [
         frame.get("utc"),
         f"{frame['time_s']:.3f} s",
-        printable(frame.get("satellite") or ""),
+        printable(frame.get("satellite") or "")
+        + " (not certain)" * (frame.get("certain") is False),
+        "SIMULATED" if frame.get("simulated") else None,
         f"{len(payload)} byte{'s' * (len(payload) != 1)}",
         *_verdict(frame),
     ]
@@ -68,6 +84,7 @@ def format_text(frame: Frame) -> str:
         "  ".join(filter(None, heading)),
         ", ".join(filter(None, settings)),
         ", ".join(measured),
+        *_telemetry_lines(frame.get("telemetry") or {}),
         *hex_dump(payload),
     ]
     return "\n  ".join(lines) + "\n\n"

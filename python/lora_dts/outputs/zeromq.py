@@ -19,9 +19,12 @@ def make_pdu(frame: Frame) -> Any:
     """The payload as bytes, behind a dictionary of the frame's other keys.
 
     PMT strings are symbols, which sender and receiver both keep for ever. So no string here differs
-    from frame to frame: there is no hex `payload`, and `utc` is in Unix seconds.
+    from frame to frame: there is no hex `payload`, `utc` is in Unix seconds, and `telemetry` has
+    only its numbers.
     """
     values = {**frame, "payload": None, "utc": unix_time_of(frame)}
+    numbers = {k: v for k, v in frame.get("telemetry", {}).items() if not isinstance(v, str)}
+    values["telemetry"] = {key: float(value) for key, value in numbers.items()} or None
     metadata = pmt.to_pmt({key: value for key, value in values.items() if value is not None})
     payload = payload_of(frame)
     return pmt.cons(metadata, pmt.init_u8vector(len(payload), list(payload)))

@@ -108,7 +108,7 @@ def estimator_of(choice: str | OwnEstimator) -> Iterator[Any]:
 def with_own_estimator(
     settings: Mapping[str, Any], on_error: Callable[[Exception], None]
 ) -> dict[str, Any]:
-    """A Receiver's keywords, in which an OwnEstimator has become an object and its pilots.
+    """A Receiver's keywords, in which an OwnEstimator has become an object of its class.
 
     The block would only log a failure of the estimator and go on, so that goes to `on_error`.
     """
@@ -116,9 +116,6 @@ def with_own_estimator(
     if isinstance(own := keywords.get("estimator"), OwnEstimator):
         with own.instance(keywords.get("fft_padding", SETTINGS["fft_padding"].default)) as made:
             keywords["estimator"] = _Watched(made, own.path, on_error)
-        for key in ("downchirps", "midamble_interval"):
-            if keywords.get(key) is None:
-                keywords[key] = getattr(own, key)
     return keywords
 
 

@@ -12,6 +12,7 @@ from ... import core
 from ...errors import InputError
 from ...radios import Band
 from ...settings import SETTINGS, bind, to_native
+from ...studies.own_estimator import OwnEstimator
 from ...units import format_number
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ class Channel:
     offset_hz: float | None = None
     satellite: Satellite | None = None
     name: str | None = None  # the `satellite` of its frames
+    twins: tuple[Satellite, ...] = ()  # the others that it hears, and whose names `name` has
 
     @classmethod
     def of(cls, satellite: Satellite | None = None, **keywords: Any) -> Channel:
@@ -37,6 +39,9 @@ class Channel:
         settings["bw_hz"] = core.exact_bandwidth_hz(settings["bw_hz"])
         if settings["sf"] == "auto" and not settings.get("invert_iq"):
             settings["invert_iq"] = "auto"
+        if isinstance(own := settings.get("estimator"), OwnEstimator):
+            settings.setdefault("downchirps", own.downchirps)
+            settings.setdefault("midamble_interval", own.midamble_interval)
         freq_hz, offset_hz = settings.pop("freq_hz", None), settings.pop("offset_hz", None)
         return cls(settings, freq_hz, offset_hz, satellite, satellite.name if satellite else None)
 
@@ -48,6 +53,10 @@ class Channel:
         """Its core.DetectorSettings."""
         keywords = {"sample_rate": sample_rate, **self.keywords()}
         return to_native(bind(SETTINGS, (), keywords))
+
+    @property
+    def satellites(self) -> list[Satellite]:
+        return [self.satellite, *self.twins] if self.satellite else []
 
     @property
     def bw_hz(self) -> float:
@@ -151,6 +160,7 @@ def merge_twins(channels: list[Channel], by_orbit: bool) -> list[Channel]:
                 kept.append(channel)
             else:
                 twin.name = f"{twin.name} or {channel.name}"
+                twin.twins += tuple(channel.satellites)
         elif channel.name:
             twin.name, twin.satellite = twin.name or channel.name, channel.satellite
     return kept

@@ -14,10 +14,12 @@ from typing import Any
 
 from ...files import Closable
 from ...receiver import receiver
-from .arbiter import Arbiter, Decision, Progress
+from ...studies.own_estimator import with_own_estimator
+from .arbiter import Arbiter, Progress
 from .channels import Channel, merge_twins, place
 from .doppler import Doppler, DopplerSettings
 from .inputs import Input
+from .namer import Namer
 from .runner import Runner
 from .sightings import Sighting
 from .tally import Tally
@@ -26,15 +28,13 @@ log = logging.getLogger(__name__)
 
 Frame = dict[str, Any]
 
-# Of the frequency. Crystals err by this much, so a smaller lead does not tell two satellites apart.
-_CLEAR_LEAD = 5e-6
-
 
 class Reception(Closable):
     """The flowgraph of one run. Making it checks every setting and creates no file.
 
     Each of `takers` gets every frame, bad ones too, from one thread at a time. The run ends after
-    `count` good frames.
+    `count` good frames. With `estimates`, each of `estimate_takers` gets every frame too, and the
+    estimator's own estimate through it.
     """
 
     def __init__(
@@ -43,6 +43,7 @@ class Reception(Closable):
         channels: Sequence[Channel],
         doppler: DopplerSettings = DopplerSettings(),  # noqa: B008 (it is frozen)
         count: int | None = None,
+        estimates: bool = False,
     ) -> None:
         placed = place(list(channels), source.sample_rate, source.center_hz)
         self.channels = merge_twins(placed, doppler.by_orbit)
@@ -50,16 +51,18 @@ class Reception(Closable):
         self.runner = Runner()
         self.tally = Tally()
         self.takers: list[Callable[[Frame], None]] = []
+        self.estimate_takers: list[Callable[[Frame, Any], None]] = []
+        self._estimates = estimates
         self._count = count
         self._sinks: list[Any] = []
         self._lock = threading.Lock()
-        self._unseen: set[str] = set()  # the satellites that were heard below the horizon
         self._samples = source.connect(self.runner.graph)
         with ExitStack() as cleanup:
             connect = partial(self.runner.graph.connect, self._samples)
             self.doppler = Doppler(doppler, source, connect, cleanup)
             self._receivers = [self._listen(index) for index in range(len(self.channels))]
             self._cleanup = cleanup.pop_all()
+        self._namer = Namer(self.channels, self.doppler)
         self._progress = [Progress(block) for block in self._receivers]
         searches = [channel.search(source.sample_rate) for channel in self.channels]
         self._arbiter = Arbiter(searches, prompt=source.span_s is None)
@@ -109,8 +112,8 @@ class Reception(Closable):
     def _listen(self, index: int) -> Any:
         source, channel = self.source, self.channels[index]
         keywords = {"start_time": source.start_time, "live": source.live, **channel.keywords()}
-        block = receiver(source.sample_rate, **keywords)
-        block.set_frame_handler(partial(self._take, index))
+        block = receiver(source.sample_rate, **with_own_estimator(keywords, self.runner.stop))
+        block.set_frame_handler(partial(self._take, index), self._estimates)
         self.runner.graph.connect(self.doppler.correction(channel) or self._samples, block)
         log.info("%s", channel.describe())
         return block
@@ -130,33 +133,14 @@ class Reception(Closable):
         for decision in self._arbiter.release(passed_sample):
             if self.tally.good == self._count:
                 continue
-            frame = decision.sighting.frame
+            frame = dict(decision.sighting.frame)
+            estimates = frame.pop("estimates", None)
             with self.source.paused():
-                self._name(decision)
+                frame |= self._namer.keys_of(decision)
                 self.tally.add(frame)
                 for take in self.takers:
                     take(frame)
+                for take_both in self.estimate_takers:
+                    take_both(frame, estimates)
             if self.tally.good == self._count:
                 self.runner.stop()
-
-    def _name(self, decision: Decision) -> None:
-        """Names each satellite whose channel and orbit fit the frame about as well as the best."""
-        best = decision.sighting
-        channel = self.channels[best.channel]
-        if not channel.name:
-            return
-        limit_hz = best.misfit_hz + _CLEAR_LEAD * (channel.freq_hz or 0)
-        close = sorted(s.channel for s in [best, *decision.duplicates] if s.misfit_hz <= limit_hz)
-        names = filter(None, (self.channels[index].name for index in close))
-        name = best.frame["satellite"] = " or ".join(dict.fromkeys(names))
-        if (
-            best.good
-            and name not in self._unseen
-            and not self.doppler.in_view(channel, best.time_s)
-        ):
-            self._unseen.add(name)
-            log.warning(
-                "a frame of %s came while the elements put it below the horizon; "
-                "check the time, the station's place and the elements",
-                name,
-            )
