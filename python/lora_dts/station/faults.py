@@ -51,7 +51,7 @@ class Faults:
         with self._lock:
             ended = self._faults.pop((part, about), None)
         if ended:
-            log.info("%s: no longer so: %s", part, ended.message)
+            log.info("%s: that fault has ended", part)
 
     def current(self) -> list[Fault]:
         with self._lock:

@@ -172,9 +172,8 @@ class Station(Closable):
 
     def _write(self, stream: Stream, listener: Listener, samples: Samples, unix_s: float) -> None:
         if not self.latest:
-            self.counts.update(
-                tunings=1, reopened=self.state == "lost" and self.counts["tunings"] > 0
-            )
+            self.counts["reopened"] += self.state == "lost" and self.counts["tunings"] > 0
+            self.counts["tunings"] += 1
             self.state = "receiving"
             self.faults.clear("radio")
         self.latest = stream, samples[-SPECTRUM_SAMPLES:].copy()

@@ -6,6 +6,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from ...errors import InputError
 from ...orbits import Orbit, Pass
@@ -38,7 +39,7 @@ class Target:
     def name(self) -> str:
         return self.satellite.name
 
-    @property
+    @cached_property
     def band(self) -> Band:
         return band_of(self.satellite.downlink())
 
