@@ -7,6 +7,9 @@ from datetime import UTC, datetime, timedelta
 
 from .errors import InputError
 
+# As in the C++ blocks, an earlier time is a radio's count from zero and not a date.
+FIRST_DATE_S = 978307200
+
 _EXPONENTS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _NUMBER = re.compile(
     r"(?P<digits>[+-]?(?:\d+(?:\.\d*)?|\.\d+))(?:[eE](?P<exponent>[+-]?\d{1,4}))?"

@@ -95,6 +95,14 @@ SETTINGS = {
         "sample_rate": 1e6,
         "start_time": "2e9",
     },
+    "satellite_receiver": {
+        "sample_rate": 2e6,
+        "center_hz": 437e6,
+        "satellites": "norbi, fees",
+        "elements": str(Path(__file__).parents[1] / "orbits" / "samples" / "two.tle"),
+        "station": "JO32eu",
+        "start_time": 2e9,
+    },
     "transmitter": {**SENDING, **BURST, "midamble_interval": 5, "freq_hz": 437e6},
 }
 # Keywords that a drop-down chooses between, which tests of their own cover.

@@ -20,6 +20,7 @@ from gnuradio.lora_dts.outputs.addresses import parse_address
 from gnuradio.lora_dts.outputs.semtech import parse_gateway_id
 from gnuradio.lora_dts.radios.select import parse_device
 from gnuradio.lora_dts.recordings.names import read_name
+from gnuradio.lora_dts.station.station_file import read_station_file
 
 TESTS = Path(__file__).resolve().parents[1]
 SAMPLES = bytes(range(256)) * 4
@@ -48,6 +49,10 @@ def satellite(data, folder):
     keywords = found.transmitter_keywords()
     core.FrameFormat(**{key: keywords[key] for key in keywords if hasattr(core.FrameFormat, key)})
     found.receiver_keywords()
+
+
+def station(data, folder):
+    assert read_station_file(saved(data, folder, "station.yaml")).name.isprintable()
 
 
 def table(data, folder):
@@ -141,6 +146,7 @@ _OPTIONS = (
 TARGETS = {
     "elements": (elements, _files("orbits/samples/one.*", "orbits/samples/two.*")),
     "satellite": (satellite, _files("orbits/samples/*.yaml", "orbits/samples/tinygs.json")),
+    "station": (station, _files("unattended/samples/*.yaml")),
     "table": (table, [b"# t f\n1700000000.5\t9000\n1700000001.5 8900\n", b"s;m\n0;5,5\n1;6\n2;8"]),
     "wav": (wav, _wav_seeds()),
     "sigmf": (sigmf, _META),

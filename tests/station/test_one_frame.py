@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.station.reception.arbiter import Arbiter
 from gnuradio.lora_dts.station.reception.sightings import Copy, Sighting, copy_kind
 from gnuradio.lora_dts.units import format_utc
 
@@ -70,6 +71,20 @@ def test_a_readable_ghost_may_lie_anywhere_on_the_line_of_its_source(chips, copy
     seen = true | {"time_s": 1 + chips / 250e3, "offset_hz": bins * 250e3 / 1024, "level_dbfs": -62}
     assert (copy_kind(Sighting(0, true, 0), Sighting(1, seen, 0)) is Copy.GHOST) == copy
     assert copy_kind(Sighting(1, seen, 0), Sighting(0, true, 0)) is None
+
+
+def test_a_live_ghost_waits_for_the_frame_that_cancellation_frees_later():
+    search = core.detector_settings(1e6, 10, 250e3)
+    frame = {"payload": "01", "crc": "ok", "sf": 10, "bw_hz": 250e3, "invert_iq": False}
+    frame |= {"snr_db": 0, "duration_s": 0.1, "sample": 10**6, "sample_count": 10**5}
+    true = frame | {"time_s": 1, "offset_hz": 0, "freq_offset_hz": 0, "level_dbfs": -60}
+    ghost = true | {"time_s": 1 + 256 / 250e3, "offset_hz": 133e3, "freq_offset_hz": -70.5e3}
+    arbiter = Arbiter([search, search], prompt=True)
+    arbiter.add(Sighting(1, ghost | {"level_dbfs": -63}, 70.5e3))
+    assert list(arbiter.release(1.5e6)) == []
+    arbiter.add(Sighting(0, true, 0))
+    assert [decision.sighting.channel for decision in arbiter.release(1.6e6)] == [0]
+    assert (list(arbiter.release()), arbiter.dropped) == ([], {Copy.GHOST: 1})
 
 
 def test_two_senders_of_one_payload_at_one_moment_give_two_frames(rx_here, air):

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/end_marker.h"
+
 #include <gnuradio/hier_block2.h>
 
 #include <pybind11/pybind11.h>
@@ -13,9 +15,10 @@ gr::basic_block_sptr unowned(gr::hier_block2& block) { return {gr::basic_block_s
 
 } // namespace
 
-/// Each makes a child's message port a port of the same name on the hierarchical block.
+/// For hierarchical blocks. An export makes a child's message port one of its own, of that name.
 void bind_hier_ports(py::module_& m)
 {
+    m.def("_end_marker", &gr::lora_dts::make_end_marker);
     m.def("_export_message_input",
           [](gr::hier_block2& owner, const gr::basic_block_sptr& child, const std::string& port) {
               owner.message_port_register_hier_in(pmt::intern(port));

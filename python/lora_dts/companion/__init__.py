@@ -5,6 +5,7 @@ The blocks that need Qt are imported by themselves: `companion.doppler_plot`, `d
 `pass_position`.
 """
 
+from ..station.block import satellite_receiver
 from ..studies.planning import LinkBudget
 from .correction import file_correction, gpredict_correction, orbit_correction
 from .crowd import crowd_source
@@ -40,6 +41,7 @@ __all__ = [
     "receiver_settings",
     "recording_facts",
     "recording_source",
+    "satellite_receiver",
     "transmitter_settings",
     "unix_time",
 ]

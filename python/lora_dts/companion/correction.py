@@ -13,6 +13,7 @@ from gnuradio import gr
 from .. import _native
 from ..errors import InputError
 from ..outputs.addresses import parse_address
+from ..units import FIRST_DATE_S
 from . import time_tags
 from .motion import read_orbit
 from .settings import unix_time
@@ -116,7 +117,7 @@ class _Feeder(gr.sync_block):
                 )
 
     def _observe(self, tag_s: float) -> None:
-        if self._now_s is None and tag_s > time_tags.FIRST_DATE_S:
+        if self._now_s is None and tag_s > FIRST_DATE_S:
             self._now_s = tag_s
         if self._now_s is not None:
             if self._tag_error_s is not None:

@@ -43,6 +43,8 @@ def fields_of(message: Any) -> Fields:
         for key, value in _entries(pmt.car(message) if is_pdu else message)
         if any(is_kind(value) for is_kind in plain)
     }
+    if is_pdu and (values := dict(_entries(pmt.car(message))).get("telemetry")) is not None:
+        fields["telemetry"] = fields_of(values)
     if isinstance(fields.get("utc"), float):  # as `lora-dts rx --zmq` sends it
         fields["utc"] = format_utc(fields["utc"], 6)
     if is_pdu:

@@ -9,8 +9,6 @@ from typing import Any
 import pmt
 
 KEY = pmt.intern("rx_time")
-# As in the C++ blocks, an earlier time is a radio's count from zero and not a date.
-FIRST_DATE_S = 978307200
 
 
 def seconds_in(tag: Any) -> float | None:

@@ -7,7 +7,6 @@ import logging
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -15,12 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import telemetry
-from ..errors import InputError, RunError
+from ..errors import RunError
 from ..orbits import Orbit, Pass
 from ..satellites import Satellite
 from .faults import Faults, Worker, cause_of
-from .sky.naming import name_sender
+from .sky.naming import add_sender
 from .sky.targets import Target
 from .storage.store import FrameRow, PassRow, Store
 
@@ -104,24 +102,11 @@ class Logbook:
         self._save()
 
     def _add_frame(self, frame: Frame, unix_s: float) -> None:
-        sender = name_sender(frame, unix_s, self._known)
-        target, link, good = sender.target, sender.link, frame["crc"] != "bad"
-        frame |= {"satellite": sender.name, "certain": sender.certain, "simulated": self._simulated}
-        frame |= {"norad": None, "elevation_deg": None, "telemetry": {}}
+        target = add_sender(frame, unix_s, self._known)
+        frame["simulated"] = self._simulated
         its_pass = self._current.get(target) if target else None
-        if target and link:
-            higher_hz = link.freq_hz - frame["freq_hz"]  # A neighbour's receiver may have heard it.
-            frame["freq_hz"], frame["offset_hz"] = link.freq_hz, frame["offset_hz"] + higher_hz
-            frame["freq_offset_hz"] = round(frame["freq_offset_hz"] - higher_hz, 2)
-            frame["norad"] = target.satellite.norad
-            with suppress(InputError):
-                if orbit := target.orbit:
-                    frame["elevation_deg"] = round(float(orbit.look(unix_s).elevation_deg), 1)
-            if good:
-                payload = bytes.fromhex(frame["payload"])
-                frame["telemetry"] = telemetry.decode(target.satellite, payload) or {}
         if its_pass:
-            its_pass.frames += good
+            its_pass.frames += frame["crc"] != "bad"
         self._unstored.append((unix_s, its_pass, frame))
         self._save()
         for part, take in self.takers.items():

@@ -22,6 +22,7 @@ _PROMPT_CHIPS = 768
 # A preamble may wait for 32 symbols behind a stronger one, and its header takes 12 more.
 _DETECTION_SYMBOLS = 64
 _LONGEST_PAYLOAD_BYTES = 255
+_PLAIN_OFFSET = 40e-6  # of the frequency: Doppler, and two crystals
 # What a frame owes to its decoding, and not to its place.
 _READING = ("payload", "crc", "wrong_chance", "cut", "cr", "ldro", "sync_word", "duration_s")
 _BY_TIME = attrgetter("time_s")
@@ -35,9 +36,10 @@ class Decision(NamedTuple):
 class Arbiter:
     """Holds each frame until every receiver has passed it, then gives it or drops it as a copy.
 
-    `channels` are the receivers' core.DetectorSettings. With `prompt`, a good frame waits only as
-    long as a lone one can take to come out, and a copy that cancellation frees later is dropped
-    even if its channel fits better. Without, frames come out in the order of their ends, and the
+    `channels` are the receivers' core.DetectorSettings. With `prompt`, a good frame near its
+    channel waits only as long as a lone one can take to come out, and a copy that cancellation
+    frees later is dropped even if its channel fits better.
+    Without, frames come out in the order of their ends, and the
     order in which the receivers give them changes nothing. A single channel's frames do not wait.
 
     Threads must take turns.
@@ -59,7 +61,9 @@ class Arbiter:
         self._arrivals = itertools.count()
 
     def add(self, sighting: Sighting) -> None:
-        due = sighting.end_sample + (self._patience_if_good if sighting.good else self._patience)
+        due = sighting.end_sample + (
+            self._patience_if_good if _is_plain(sighting) else self._patience
+        )
         order = (0, 0.0, 0) if self._alone else (due, sighting.time_s, sighting.channel)
         heapq.heappush(self._waiting, (order, next(self._arrivals), sighting))
         if not self._alone:
@@ -143,6 +147,13 @@ class Arbiter:
         self._decided.difference_update(self._known[:count])
         self._given.difference_update(self._known[:count])
         del self._known[:count]
+
+
+def _is_plain(sighting: Sighting) -> bool:
+    """Good, and where its channel expects it. One far off may be the ghost of a frame to come."""
+    frame = sighting.frame
+    near_hz = max(frame["bw_hz"] / 8, _PLAIN_OFFSET * frame.get("freq_hz", 0))
+    return sighting.good and sighting.misfit_hz <= near_hz
 
 
 def _best_reading(head: Sighting, members: list[Sighting]) -> Sighting:

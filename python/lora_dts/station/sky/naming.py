@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ... import telemetry
@@ -40,6 +41,26 @@ class _Suspect(NamedTuple):
     link: Downlink
     claim: bool | None  # of the payload
     misfit: float | None  # None with no orbit, and infinite below the horizon
+
+
+def add_sender(frame: dict[str, Any], unix_s: float, known: Iterable[Target]) -> Target | None:
+    """Gives the frame the keys that follow from its sender, who is returned if there is one."""
+    name, certain, target, link = name_sender(frame, unix_s, known)
+    frame |= {"satellite": name, "certain": certain}
+    frame |= {"norad": None, "elevation_deg": None, "telemetry": {}}
+    if not (target and link):
+        return None
+    higher_hz = link.freq_hz - frame["freq_hz"]  # A neighbour's receiver may have heard it.
+    frame["freq_hz"], frame["offset_hz"] = link.freq_hz, round(frame["offset_hz"] + higher_hz, 2)
+    frame["freq_offset_hz"] = round(frame["freq_offset_hz"] - higher_hz, 2)
+    frame["norad"] = target.satellite.norad
+    with suppress(InputError):
+        if orbit := target.orbit:
+            frame["elevation_deg"] = round(float(orbit.look(unix_s).elevation_deg), 1)
+    if frame["crc"] != "bad":
+        payload = bytes.fromhex(frame["payload"])
+        frame["telemetry"] = telemetry.decode(target.satellite, payload) or {}
+    return target
 
 
 def name_sender(frame: Mapping[str, Any], unix_s: float, known: Iterable[Target]) -> Sender:
