@@ -110,6 +110,14 @@ def test_exports(store, tmp_path):
     assert text("strf") == "61101.000000000 436998765.500 0.100000 4171\n"
 
 
+def test_the_command_selects_what_it_exports(store, tmp_path, lora_dts_cli):
+    store.add_frames([row(0, "Norbi"), row(5, "Norbi"), row(5), row(9, "Norbi")])
+    words = ["station", "--data", tmp_path, "--export", "strf"]
+    assert "give --satellite" in lora_dts_cli(*words, check=False).stderr
+    span = ["--since", format_utc(START_S + 1), "--until", format_utc(START_S + 9)]
+    assert lora_dts_cli(*words, "--satellite", "46494", *span).stdout.count("\n") == 1
+
+
 def test_a_killed_demo_has_every_frame_that_it_showed(lora_dts_command, lora_dts_cli, tmp_path):
     command = [*lora_dts_command, "station", "--demo", "--data", tmp_path, "--web", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:

@@ -133,7 +133,10 @@ def _export(args: argparse.Namespace, data: Path) -> None:
     if not queries.path.exists():
         raise InputError(f"there is no {queries.path}: the station has not run yet")
     name = args.satellite
-    if name and name not in (total["satellite"] for total in queries.totals()):
+    stored = [total["satellite"] for total in queries.totals()]
+    if args.export == "strf" and not name and len(stored) > 1:
+        raise InputError("rffit fits the orbit of one satellite; give --satellite")
+    if name and name not in stored:
         name = find_satellite(name).name
     since_s = -math.inf if args.since is None else args.since
     frames = partial(

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import RunError
+from ..errors import InputError, RunError
 from ..orbits import Orbit, Pass
 from ..satellites import Satellite
 from .faults import Faults, Worker, cause_of
@@ -128,12 +128,12 @@ class Logbook:
             self._store.add_frames(
                 FrameRow(t, p.id if p else None, f) for t, p, f in self._unstored
             )
-        except RunError as error:
+        except (RunError, InputError) as error:  # The second if its file has been replaced.
             return self._fail(error)
         self._unstored.clear()
         self._failed.clear()
         self._faults.clear("store")
 
-    def _fail(self, error: RunError) -> None:
+    def _fail(self, error: Exception) -> None:
         self._failed.set()
         self._faults.note("store", f"{error}; the last {_MAX_WAITING_FRAMES} frames wait in memory")
