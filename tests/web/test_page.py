@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The page in Chromium."""
 
+import re
 import shutil
+import subprocess
 
 import pytest
 from gnuradio.lora_dts.web import app
@@ -106,7 +108,7 @@ def test_frames_arrive_and_names_and_payloads_stay_text(opened, view):
         page.until(lambda count=count: len(page.texts("summary")) == count)
     assert not page.find("#older").is_displayed()
     page.until(lambda: len(page.texts("#frames-satellite option")) == 3)
-    Select(page.find("#frames-satellite")).select_by_index(2)
+    Select(page.find("#frames-satellite")).select_by_index(1)
     page.until(lambda: len(page.texts("summary")) == 1)
 
 
@@ -117,3 +119,28 @@ def test_it_says_when_it_has_no_charts_and_when_the_station_is_gone(opened, serv
     assert "install libjs-chart.js" in page.texts("#faults li")[0]
     server.close()
     page.until(lambda: page.texts("#state") == ["No answer"])
+
+
+def test_the_demo_fills_the_page_and_the_metrics(browser, lora_dts_command):
+    command = [*lora_dts_command, "station", "--demo", "--web", "127.0.0.1:0"]
+    with subprocess.Popen(
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    ) as station:
+        try:
+            page = Page(
+                browser, next(line for line in station.stderr if "http" in line).split()[-1]
+            )
+            page.until(lambda: page.drawn("doppler-chart") and page.drawn("telemetry-chart"))
+            page.until(lambda: page.drawn("spectrum") and page.texts("summary"))
+            assert "Norb" in page.texts("summary")[0] and "simulated" in page.texts("summary")[0]
+            assert {"Norbi", "Norby-2"} <= set(page.texts("#sky .name"))
+            assert not re.search("NaN|undefined|null", page.value("document.body.innerHTML"))
+            assert page.texts("#faults li") == page.browser.get_log("browser") == []
+            assert 'frames_total{satellite="Norb' in page.value(
+                "fetch('metrics').then((reply) => reply.text())"
+            )
+        finally:
+            browser.get("about:blank")
+            station.terminate()
+            station.communicate()
+    assert station.returncode == 0

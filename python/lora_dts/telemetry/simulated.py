@@ -46,7 +46,7 @@ def sample_payload(satellite: Satellite, time_s: float, rng: Generator) -> bytes
     if layout and layout.end > length:
         layout = None
     if layout:
-        _fill(payload, layout, time_s, rng)
+        _fill(payload, layout, time_s, rng, satellite.name)
     for mark in (*(layout.match if layout else ()), *satellite.signature):
         _put(payload, mark)
     if layout and layout.checksum:
@@ -58,13 +58,13 @@ def _put(payload: bytearray, mark: Mark) -> None:
     payload[mark.at : mark.end] = mark.data
 
 
-def _fill(payload: bytearray, layout: Layout, time_s: float, rng: Generator) -> None:
+def _fill(payload: bytearray, layout: Layout, time_s: float, rng: Generator, sender: str) -> None:
     values: Values = {}
     for field in layout.fields:
         if field.type == "text":
             _put(payload, Mark(field.at, b"SIMULATED".ljust(field.length, b"\0")[: field.length]))
             continue
-        values[field.name] = value = _value(field.name, time_s, rng)
+        values[field.name] = value = _value(f"{sender} {field.name}", time_s, rng)
         divisor = float(values[field.per]) if field.per else 1
         _put(
             payload,

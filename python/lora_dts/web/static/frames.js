@@ -62,7 +62,7 @@ export function wantOlder() {
 
 export async function showFrames(status) {
   const [select, list, older] = ["frames-satellite", "frames", "older"].map(byId);
-  const names = status.satellites.map((each) => each.satellite);
+  const names = status.satellites.map((each) => each.satellite).sort();
   setOptions(select, names.length ? [["", "All satellites"], ...names.map((name) => [name, name])] : []);
   const satellite = select.value;
   const newest = await get("frames", { satellite, limit: PAGE });

@@ -8,7 +8,21 @@ import {
 import { failures } from "./polling.js";
 
 const STATES = { receiving: ["Receiving", "good"], idle: ["Waiting for a pass", "faint"], lost: ["Radio lost", "bad"] };
-const SPECTRUM_STEP_DB = 10; // The axis moves in these steps, and so stays still under noise.
+const SPECTRUM_STEP_DB = 10;
+const LEAST_SPAN_DB = 30;
+
+let shownRange = [Infinity, -Infinity];
+
+// The axis moves only when the trace leaves it or has shrunk far, and so stays still under noise.
+function levelRange(levels) {
+  const low = SPECTRUM_STEP_DB * Math.floor(Math.min(...levels) / SPECTRUM_STEP_DB);
+  const high = SPECTRUM_STEP_DB * Math.ceil(Math.max(...levels) / SPECTRUM_STEP_DB);
+  const [min, max] = shownRange;
+  if (low < min || high > max || max - min > high - low + LEAST_SPAN_DB) {
+    shownRange = [low, Math.max(high, low + LEAST_SPAN_DB)];
+  }
+  return shownRange;
+}
 
 function showState(text, tone) {
   Object.assign(byId("state"), { textContent: text, className: `badge ${tone}`, hidden: false });
@@ -69,9 +83,7 @@ export function showSpectrum(spectrum, listening) {
   if (!spectrum) return;
   const levels = spectrum.level_dbfs;
   const [low, width] = [(spectrum.center_hz - spectrum.sample_rate / 2) / 1e6, spectrum.sample_rate / 1e6];
-  const known = levels.filter(Number.isFinite);
-  const min = SPECTRUM_STEP_DB * Math.floor(Math.min(...known) / SPECTRUM_STEP_DB - 0.2);
-  const max = Math.max(min + 3 * SPECTRUM_STEP_DB, SPECTRUM_STEP_DB * Math.ceil(Math.max(...known) / SPECTRUM_STEP_DB));
+  const [min, max] = levelRange(levels.filter(Number.isFinite));
   const trace = levels.map((y, bin) => ({ x: low + (width * bin) / levels.length, y }));
   const bands = listening.map((each) => {
     const edges = [-0.5, 0.5].map((side) => ({ x: (each.freq_hz + side * each.bw_hz) / 1e6, y: max }));

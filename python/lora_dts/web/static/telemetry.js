@@ -18,7 +18,7 @@ async function withTelemetry(totals) {
     const { readings } = await get("telemetry", { satellite, limit: 1 });
     asked.set(satellite, { last_utc, has: readings.length > 0 });
   }
-  return totals.map((each) => each.satellite).filter((satellite) => asked.get(satellite).has);
+  return totals.map((each) => each.satellite).filter((satellite) => asked.get(satellite).has).sort();
 }
 
 function showNothing(why) {
