@@ -58,7 +58,11 @@ double exact_bandwidth_hz(double bw_hz)
         if (bw_hz == 100 * std::round(exact / 100) || bw_hz == 10 * std::round(exact / 10))
             return exact;
     }
-    return bw_hz;
+    // The 2.4 GHz radios. Their data sheet gives whole kilohertz, and calls the widest 1600.
+    for (const double exact : {203125.0, 406250.0, 812500.0})
+        if (bw_hz == 1000 * std::floor(exact / 1000) || bw_hz == 100 * std::round(exact / 100))
+            return exact;
+    return bw_hz == 1600e3 ? 1625e3 : bw_hz;
 }
 
 int parse_coding_rate(const std::string& text)

@@ -172,3 +172,15 @@ def test_a_precompensated_uplink_arrives_steady(cli, rx, elements, norbi_pass):
         assert abs(after["freq_offset_hz"]) < 3
         assert abs(after["freq_rate_hz_s"]) < 5
         assert abs(after["clock_ppm"]) < 1
+
+
+@pytest.mark.parametrize(
+    ("named", "exact_hz"), [(203e3, 203125), (406e3, 406250), (812e3, 812500), (1600e3, 1625e3)]
+)
+def test_the_2_4_ghz_bandwidths_go_by_their_round_names(named, exact_hz):
+    sent = core.transmit(b"sx1280", core.FrameFormat(sf=9, bw_hz=exact_hz), 2e6)
+    (frame,) = core.Receiver(2e6, sf=9, bw_hz=named).finish(
+        sent + core.Noise(1).samples(len(sent), 1)
+    )
+    assert (frame["payload"], frame["bw_hz"]) == (b"sx1280".hex(), exact_hz)
+    assert core.FrameFormat(bw_hz=named).bw_hz == exact_hz
