@@ -26,6 +26,7 @@ NOON = 1772366400
         "Doppler shift of one pass, in kHz\n1772366400 9\n1772366460 7",
         "Pass at 436 MHz\n1772366400 9000\n1772366460 7000",
         "time\tdoppler\ns\tkHz\n1772366400\t9\n1772366460\t7",
+        "time_s,elevation,doppler_khz\n,-,-\n1772366400,5,9\n1772366460,6,7",
         "MJD,dopplerKHz\n61100.5,9\n61100.50069444444,7",
         "time,doppler_hz,note\n1772366400,9000\n1772366460,7000,high",
         ",range_km,rate_hz_s,freq_mhz,doppler_khz,unix\n0,1,2,3,9,1772366400\n1,1,2,3,7,1772366460",

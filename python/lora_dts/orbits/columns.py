@@ -16,7 +16,16 @@ import numpy as np
 from ..errors import InputError
 from ..textfile import FilePath, excerpt, read_text
 from ..units import parse_utc
-from .column_names import TIME, Column, Quantity, Unit, find_columns, is_unit, unit_in_prose
+from .column_names import (
+    TIME,
+    Column,
+    Quantity,
+    Unit,
+    find_columns,
+    is_unit,
+    unit_in_prose,
+    words_of,
+)
 from .prediction import Array
 
 MAX_BYTES = 64 << 20
@@ -105,7 +114,8 @@ def _columns(
     headers = [(at, header) for at, line in titles[-3:] if (header := _header(line, len(row)))]
     if headers:
         number, header = headers[-1]
-        if len(headers) > 1 and all(is_unit(cell) for cell in header if cell):  # a row of units
+        is_units = all(is_unit(cell) or not words_of(cell) for cell in header)
+        if len(headers) > 1 and is_units:
             header = [" ".join(pair) for pair in zip_longest(headers[-2][1], header, fillvalue="")]
         if found := find_columns(header, quantity, f"{path}, line {number}"):
             return *found, len(header)
