@@ -21,6 +21,7 @@ _DAY_S = 86400.0
 _UNIX_EPOCH_JD = 2440587.5
 _SEARCH_STEP_S = 30.0  # Elevation has one peak an orbit, so this cannot miss even a grazing pass.
 _LONGEST_PASS_S = 3 * 3600.0
+_HALVINGS = 16  # of a step, to half a millisecond
 _CHUNK = 1 << 16
 
 _log = logging.getLogger(__name__)
@@ -80,37 +81,32 @@ class Orbit(Prediction):
 
         One that lasts over three hours beyond either end, as from a high orbit, is cut there.
         """
-        from scipy.optimize import brentq, minimize_scalar
 
-        def height_deg(time_s: float) -> float:
-            return float(self.look(start_unix_s + time_s).elevation_deg) - min_elevation_deg
-
-        def peak_near(time_s: float) -> float:
-            bounds = (-_SEARCH_STEP_S, _SEARCH_STEP_S)
-            best = minimize_scalar(
-                lambda dt: -height_deg(time_s + dt),
-                bounds=bounds,
-                method="bounded",
-                options={"xatol": 0.01},
-            )
-            return time_s + float(best.x)
-
-        def crossing(i: int) -> float:
-            return float(brentq(height_deg, times[i], times[i + 1], xtol=1e-3))
+        def height_deg(times_s: Array) -> Array:
+            return self.look(start_unix_s + times_s).elevation_deg - min_elevation_deg
 
         times = np.arange(-_LONGEST_PASS_S, duration_s + _LONGEST_PASS_S, _SEARCH_STEP_S)
-        heights = self.look(start_unix_s + times).elevation_deg - min_elevation_deg
         # With the true peaks among the samples, every pass has one above the limit.
-        rising = np.diff(heights) > 0
-        peaks = [peak_near(times[i + 1]) for i in np.flatnonzero(rising[:-1] & ~rising[1:])]
+        rising = np.diff(height_deg(times)) > 0
+        peaks = times[1:-1][rising[:-1] & ~rising[1:]]
+        for reach_s in _SEARCH_STEP_S * 0.1 ** np.arange(4):
+            near = np.add.outer(peaks, np.linspace(-reach_s, reach_s, 21))
+            peaks = near[np.arange(len(peaks)), height_deg(near).argmax(axis=1)]
         times = np.sort(np.concatenate([times, peaks]))
-        heights = self.look(start_unix_s + times).elevation_deg - min_elevation_deg
+        heights = height_deg(times)
+
+        # Each rise and set is found by halving, all at once.
+        edges = np.flatnonzero(np.diff(heights > 0, prepend=False, append=False))
+        before, after = times[np.maximum(edges - 1, 0)], times[np.minimum(edges, len(times) - 1)]
+        for _ in range(_HALVINGS):
+            middle = (before + after) / 2
+            is_past = (height_deg(middle) > 0) == (np.arange(len(edges)) % 2 == 0)
+            before, after = np.where(is_past, before, middle), np.where(is_past, middle, after)
 
         found = []
-        edges = np.flatnonzero(np.diff(heights > 0, prepend=False, append=False))
-        for first, end in edges.reshape(-1, 2):
-            rise_s = crossing(first - 1) if first else times[0]
-            set_s = crossing(end - 1) if end < len(times) else times[-1]
+        for (first, end), (rise_s, set_s) in zip(
+            edges.reshape(-1, 2), after.reshape(-1, 2), strict=True
+        ):
             top = first + np.argmax(heights[first:end])
             if set_s > 0 and rise_s <= duration_s:
                 moments = (float(start_unix_s + t) for t in (rise_s, times[top], set_s))
