@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
 import socket
+import subprocess
 
 import pytest
 from gnuradio.lora_dts.errors import RunError
@@ -92,3 +93,10 @@ def test_closing_hangs_up_and_a_taken_port_is_named(server, connect):
         GpredictServer(1e6, print, server.port)
     server.close()
     assert ask(client, b"t\n") == b""
+
+
+def test_hamlibs_own_client_sets_and_reads_the_frequency(server, shifts):
+    rigctl = ["rigctl", "-m", "2", "-r", f"127.0.0.1:{server.port}"]
+    subprocess.run([*rigctl, "F", "436712345"], check=True, timeout=60)
+    assert shifts == [9345]
+    assert subprocess.check_output([*rigctl, "f"], timeout=60).split() == [b"436712345"]

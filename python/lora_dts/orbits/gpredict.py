@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A stand-in for a radio under Gpredict's control: the part of rigctld's protocol that it uses."""
+"""A stand-in for a radio under Gpredict or rigctl: the part of rigctld's protocol that they use."""
 
 from __future__ import annotations
 
@@ -28,10 +28,27 @@ _LONG_NAMES = {
     "\\set_split_freq": "I",
     "\\get_split_freq": "i",
     "\\get_ptt": "t",
+    "\\get_vfo": "v",
+    "\\get_mode": "m",
+    "\\get_split_vfo": "s",
     "\\quit": "q",
     "Q": "q",
 }
 _FIXED_ANSWERS = {"\\chk_vfo": "0", "t": "0", "\x8b": "0"}  # no VFO names, no PTT, no squelch
+# What Hamlib's own client, rigctl -m 2, asks on connecting: a receiver with one VFO and no extras.
+_STATE = (
+    *("0", "2", "0"),  # the protocol's version, the model, the ITU region
+    *("1000 100000000000 0x20 -1 -1 0x1 0x1", "0 0 0 0 0 0 0"),  # the ranges for receiving
+    "0 0 0 0 0 0 0",  # and for sending
+    *("0x20 1", "0 0", "0 0"),  # tuning steps; filters
+    *["0"] * 12,  # RIT, XIT, IF shift, announcements, preamplifiers, attenuators, six sets of flags
+)
+_FIXED_ANSWERS |= {
+    "\\dump_state": "\n".join(_STATE),
+    "\\get_powerstat": "1",
+    "\\get_lock_mode": "0",
+}
+_FIXED_ANSWERS |= {"v": "VFOA", "s": "0\nVFOA", "m": "FM\n0"}
 _FIXED_ANSWERS |= dict.fromkeys(["AOS", "LOS", "S", "U", "V", "M"], _DONE)
 
 _log = logging.getLogger(__name__)
