@@ -36,6 +36,14 @@ if(LORA_DTS_SANITIZE OR LORA_DTS_FUZZ)
     add_link_options(${sanitizers})
 endif()
 
+option(LORA_DTS_CORE_ONLY "Build the core and its tests alone, with no GNU Radio or Python" OFF)
+if(LORA_DTS_CORE_ONLY)
+    add_subdirectory(lib)
+    add_subdirectory(tests/unit)
+    add_subdirectory(tests/arm)
+    return()
+endif()
+
 include(GNUInstallDirs)
 find_package(Gnuradio 3.10 REQUIRED)
 

@@ -22,6 +22,9 @@ target_link_libraries(
 target_compile_options(
     lora_dts_core PRIVATE $<$<CONFIG:Release>:-O3> -fopenmp-simd -fno-math-errno
                           -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+if(LORA_DTS_CORE_ONLY)
+    return()
+endif()
 
 add_library(gnuradio-lora_dts SHARED ${block_sources} $<TARGET_OBJECTS:lora_dts_core>)
 add_library(gnuradio::gnuradio-lora_dts ALIAS gnuradio-lora_dts)

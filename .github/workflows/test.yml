@@ -26,3 +26,20 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
       - run: ${{ matrix.script }}
+
+  arm:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {name: the core under emulation, machine: ubuntu-latest, script: tools/arm}
+          - {name: everything on ARM, machine: ubuntu-24.04-arm, script: tools/test}
+    name: ${{ matrix.name }}
+    runs-on: ${{ matrix.machine }}
+    container: debian:12
+    timeout-minutes: 60
+    steps:
+      - run: apt-get update && apt-get install -y --no-install-recommends ca-certificates git
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory '*'
+      - run: ${{ matrix.script }}

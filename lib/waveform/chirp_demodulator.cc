@@ -25,8 +25,10 @@ LORA_DTS_VECTORISED void shifted_magnitudes(const cf32* z, int n, float gain, fl
         float trust = 2 - (re * re + im * im) * inverse_ceiling_power;
         trust = trust > 1 ? 1 : trust;
         trust = trust < 0 ? 0 : trust;
-        const float size = std::sqrt(square(gain * trust * re + kappa) + square(gain * trust * im));
-        out[i] = std::min(size > least ? size : least, 1e18F); // a square may have overflowed
+        float size = std::sqrt(square(gain * trust * re + kappa) + square(gain * trust * im));
+        size = size > least ? size : least;
+        // A square may have overflowed. With std::min, GCC does not vectorise this for ARM.
+        out[i] = size < 1e18F ? size : 1e18F;
     }
 }
 
