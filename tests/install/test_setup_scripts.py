@@ -2,6 +2,7 @@
 """The scripts in tools/, on a checkout with one small source file and a mock package manager."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -100,3 +101,27 @@ def test_debian_is_told_what_is_installed_and_only_a_user_needs_sudo(tiny, bare_
     assert "apt-get: absent\n" in errors and "could not install absent" in errors
     assert calls.read_text().endswith("--no-install-recommends absent\n")
     assert ("sudo" in calls.read_text()) == (os.geteuid() != 0)
+
+
+@pytest.mark.parametrize(
+    ("words", "installed"),
+    [
+        ("rx --device driver=rtlsdr --satellite norbi", "dongle"),
+        ("rx --device=RTLSDR,serial=1", "dongle"),
+        ("station my.yaml", "dongle"),
+        ("companion rtlsdr_receiver", "dongle"),
+        ("tx --device type=b200", "usrp"),
+        ("rx rtlsdr.cu8", None),
+        ("rx --device rtl_tcp=rtlsdr.local", None),
+    ],
+)
+def test_naming_a_radio_installs_its_driver(tiny, bare_path, monkeypatch, words, installed):
+    monkeypatch.chdir(tiny)
+    (tiny / "my.yaml").write_text("radio:\n  # device: uhd\n  device: 'driver=rtlsdr'\n")
+    (tiny / "tools/support/packages.txt").write_text(
+        "radio-rtlsdr  dongle  false\nradio-uhd  usrp  false\n"
+    )
+    (bare_path / "sed").symlink_to(shutil.which("sed"))
+    errors = finish(start(tiny, "run", *words.split(), PATH=str(bare_path)))[2]
+    assert re.findall(r"again: (\w+)", errors) == ([installed] if installed else [])
+    assert "configuring" in errors  # It goes on: the user may have built a driver.

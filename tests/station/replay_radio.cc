@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR driver, "replay", that stands in for an RTL-SDR which can also transmit.
+// A SoapySDR driver, "replay", that stands in for an RTL-SDR which can also transmit. It answers
+// to three more names, and as "sdrplay" has the stages of an RSP1A.
 //
 // Device arguments:
 //   file, center  cf32 samples of the air, and their centre; they are shifted to where it is tuned
@@ -68,8 +69,15 @@ public:
     }
     double getFrequency(int, size_t, const string&) const override { return d_tuned_hz; }
 
-    strings listGains(int, size_t) const override { return {"LNA", "VGA"}; }
-    SoapySDR::Range getGainRange(int, size_t, const string&) const override { return {0, 24}; }
+    strings listGains(int, size_t) const override
+    {
+        return text("driver") == "sdrplay" ? strings{"IFGR", "RFGR"} : strings{"LNA", "VGA"};
+    }
+    SoapySDR::Range getGainRange(int, size_t, const string& stage) const override
+    {
+        return stage == "IFGR" ? SoapySDR::Range(20, 59)
+                               : SoapySDR::Range(0, stage == "RFGR" ? 9 : 24);
+    }
     void setGain(int, size_t, const string& stage, double db) override
     {
         note(stage, d_gains[stage] = db);
@@ -185,9 +193,12 @@ private:
     std::chrono::steady_clock::time_point d_started;
 };
 
-const SoapySDR::Registry registration(
-    "replay", [](const SoapySDR::Kwargs& args) { return SoapySDR::KwargsList{args}; },
-    [](const SoapySDR::Kwargs& args) -> SoapySDR::Device* { return new replay_radio(args); },
-    SOAPY_SDR_ABI_VERSION);
+SoapySDR::KwargsList find(const SoapySDR::Kwargs& args) { return {args}; }
+SoapySDR::Device* make(const SoapySDR::Kwargs& args) { return new replay_radio(args); }
+
+const SoapySDR::Registry registrations[] = {{"replay", find, make, SOAPY_SDR_ABI_VERSION},
+                                            {"CapitalSDR", find, make, SOAPY_SDR_ABI_VERSION},
+                                            {"plutosdr", find, make, SOAPY_SDR_ABI_VERSION},
+                                            {"sdrplay", find, make, SOAPY_SDR_ABI_VERSION}};
 
 } // namespace

@@ -205,3 +205,16 @@ def test_tx_follows_an_orbit_in_real_time(cli, elements):
     (frame,) = core.Receiver(1e6, sf=10, bw_hz=250e3).finish(sent)
     sent_s = float(driver_log()["wrote"][0].split()[1])
     assert frame["freq_offset_hz"] == pytest.approx(-orbit.doppler_hz(sent_s, 435.9e6), abs=150)
+
+
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        ("driver=CapitalSDR", "CapitalSDR at"),
+        ("capitalsdr", "CapitalSDR at"),
+        ("plutosdr", "overflows unreported  gaps 0"),
+        ("sdrplay --gain 48", "RFGR 0 dB, IFGR 20 dB"),
+    ],
+)
+def test_what_differs_between_drivers(cli, options, said):
+    assert said in cli(f"rx --device {options} {CHANNEL} {UNPACED} --duration 0.001").stderr

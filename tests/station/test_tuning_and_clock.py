@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import random
+from itertools import pairwise
 
 import pytest
 from gnuradio.lora_dts._native import _RadioClock
@@ -91,3 +92,53 @@ def test_only_a_timestamp_that_runs_ahead_shows_a_gap():
     assert not clock.stamp(2000, 0.0)
     assert clock.stamp(3000, 0.251)
     assert clock.time_s(3000) == pytest.approx(0.253, abs=1e-9)
+
+
+def settled_after_a_gap(stamp_error_s, follow_host=True, backlog=0, transfer=131072):
+    """The error after 2 s are lost at 100 s. The host reads each transfer in pieces of 8192."""
+    clock, count = _RadioClock(RATE, follow_host), 0
+    clock.stamp(0, 7.0)
+    for number in range(800):
+        lost_s = 2.0 * (number >= 763)
+        if number == 763 and (
+            stamp_error_s is None or not clock.stamp(count, 9 + count / RATE + stamp_error_s)
+        ):
+            clock.lose_samples()
+        here = max(count + transfer, (763 + backlog) * transfer * (number >= 763))
+        for _ in range(transfer // 8192):
+            count += 8192
+            clock.arrive(count, here / RATE + lost_s + 0.003 + 5e8 * (not follow_host))
+            if number >= 763 and clock.settled():
+                return clock.time_s(count) - count / RATE - lost_s - 0.003 * follow_host
+    raise AssertionError("it never settled")
+
+
+@pytest.mark.parametrize("backlog", [0, 15])
+@pytest.mark.parametrize("stamp_error_s", [None, 102, 0.2, -1.5, -2])
+def test_a_timestamp_that_the_host_contradicts_is_not_believed(stamp_error_s, backlog):
+    assert settled_after_a_gap(stamp_error_s, backlog=backlog) == pytest.approx(0, abs=1e-6)
+
+
+def test_a_timestamp_that_the_host_bears_out_gives_the_gap_exactly():
+    assert settled_after_a_gap(0.015) == pytest.approx(0.015, abs=1e-6)
+
+
+def test_with_a_given_start_the_host_still_measures_a_gap():
+    assert settled_after_a_gap(None, follow_host=False, backlog=15) == pytest.approx(0, abs=1e-6)
+
+
+def test_only_a_step_counts_as_an_unreported_gap():
+    clocks = []
+
+    def drop_once(clock, time_s):
+        clocks[:] = [clock]
+        return 0.3 * (time_s == 900), 0
+
+    run_stream(2000, ppm=-50, trouble=drop_once, buffer_s=0.5)
+    assert clocks[0].unreported_gaps() == 1
+
+
+def test_a_long_step_back_is_followed_in_steps_that_blocks_accept():
+    errors_s = run_stream(80, trouble=lambda clock, time_s: (-5 * (time_s == 20), 0))
+    assert errors_s[-1] < 0.02
+    assert max(a - b for a, b in pairwise(errors_s)) < 2

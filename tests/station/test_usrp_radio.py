@@ -59,6 +59,24 @@ def test_what_a_usrp_lacks_is_refused(air, option, complaint):
     assert complaint in result.stderr
 
 
+def test_a_b200_has_automatic_gain_and_is_named_by_its_serial(air, monkeypatch):
+    air(0.01)
+    monkeypatch.setenv("USRP_BOARD", "B200mini")
+    result, seen = run(f"rx {DEVICE} --freq 437M --gain auto --start 2026-03-01 --duration 0.001")
+    assert seen["set_rx_agc"][-1] == [True, 0]
+    assert "USRP B200mini (serial=F4A2C1) at" in result.stderr
+
+
+def test_only_bursts_that_the_usrp_confirms_count_as_sent(monkeypatch):
+    monkeypatch.setenv("USRP_EVENTS", ",time_error,underflow,silence,")
+    frames = " ".join(f"--hex 0{number}" for number in range(5))
+    result, _ = run(f"tx {DEVICE} --freq 437M {frames} --json")
+    assert [json.loads(line)["payload"] for line in result.stdout.splitlines()] == ["00", "04"]
+    assert result.returncode == 1 and "3 of 5 frames did not leave whole" in result.stderr
+    for reason in ("after its time", "ran out of samples", "did not confirm"):
+        assert reason in result.stderr
+
+
 def test_timed_bursts_are_precompensated_for_their_time():
     now_s = round(time.time())
     Path("doppler.txt").write_text(f"{now_s - 10} 11000\n{now_s + 190} -9000\n")

@@ -2,10 +2,12 @@
 """Runs lora-dts with stand-ins for the UHD blocks, since opening a real one searches the network.
 
 Each call on a stand-in must fit a signature of the real block. In the working folder, the source
-plays air.cf32, the sink writes sent.cf32, and calls and tags go to usrp.json.
+plays air.cf32, the sink writes sent.cf32, and calls and tags go to usrp.json. USRP_BOARD
+names the board, and USRP_EVENTS gives what the sink reports of each burst in turn.
 """
 
 import json
+import os
 import re
 import sys
 import time
@@ -77,7 +79,10 @@ class Settings:
         return ["TX/RX", "RX2"]
 
     def set_rx_agc(self, enable, chan):
-        raise RuntimeError("NotImplementedError: set_rx_agc() is not supported on this radio!")
+        """Where there is none, UHD only logs a warning."""
+
+    def get_usrp_info(self, chan):
+        return {"mboard_id": os.environ.get("USRP_BOARD", "N210r4"), "mboard_serial": "F4A2C1"}
 
     def set_gain(self, *arguments):
         pass
@@ -129,10 +134,31 @@ class Source(StandIn):
 class Sink(StandIn):
     def __init__(self, *arguments, **keywords):
         super().__init__(REAL_SINK, [np.complex64], None, arguments, keywords)
+        self.message_port_register_out(pmt.intern("async_msgs"))
+        self.reports = os.environ.get("USRP_EVENTS", "").split(",")
+        self.start_s = self.first_sample = 0
+
+    def report(self, code, time_s):
+        """As usrp_sink_impl::async_event_loop does."""
+        stamp = pmt.cons(pmt.from_long(int(time_s)), pmt.from_double(time_s % 1))
+        value = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"), pmt.list1(pmt.intern(code)))
+        value = pmt.dict_add(value, pmt.intern("time_spec"), stamp)
+        self.message_port_pub(
+            pmt.intern("async_msgs"), pmt.cons(pmt.intern("uhd_async_msg"), value)
+        )
 
     def work(self, inputs, outputs):
         for tag in self.get_tags_in_window(0, 0, len(inputs[0])):
             events.append([str(tag.key), pmt.to_python(tag.value), tag.offset, time.time()])
+            if str(tag.key) == "tx_time":
+                self.start_s, self.first_sample = sum(pmt.to_python(tag.value)), tag.offset
+            elif str(tag.key) == "tx_eob":
+                code = self.reports.pop(0) if self.reports else ""
+                if code not in ("", "silence"):
+                    self.report(code, self.start_s + 0.001)
+                if code not in ("time_error", "silence"):
+                    length_s = (tag.offset + 1 - self.first_sample) / self.settings.rate
+                    self.report("burst_ack", self.start_s + length_s)
         with open("sent.cf32", "ab") as file:
             inputs[0].tofile(file)
         return len(inputs[0])

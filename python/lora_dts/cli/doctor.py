@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`lora-dts doctor`: reports versions, paths and drivers, and says how to mend what is wrong.
 
-It opens no radio and loads no driver, since some drivers search the network when they load.
+It loads no driver but the RTL-SDR's, since some search the network.
 """
 
 import argparse
@@ -18,6 +18,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Literal
 
+from ..radios import drivers, troubles
+from ..radios.profiles import PROFILES
+from ..textfile import printable
 from . import installation
 
 # Module, its name for pip, its Debian package, and what needs it.
@@ -53,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    findings = [*_module(), *_libraries(), *_charts(), *_drivers(), *_companion()]
+    findings = [*_module(), *_libraries(), *_charts(), *_drivers(), *_radios(), *_companion()]
     for finding in findings:
         if args.json:
             print(json.dumps(dataclasses.asdict(finding)))
@@ -149,8 +152,7 @@ def _drivers() -> Iterator[Finding]:
         remedy = "install SoapySDR's Python bindings (on Debian, python3-soapysdr)"
         yield Finding("note", "SoapySDR", str(error), remedy)
     else:
-        files = (Path(path).stem for path in soapy.listModules())
-        names = sorted({name.removeprefix("lib").removesuffix("Support") for name in files})
+        names = sorted(drivers.module_files())
         version = soapy.getLibVersion()
         if names:
             yield Finding("ok", "SoapySDR", f"{version} with the drivers {', '.join(names)}")
@@ -161,6 +163,38 @@ def _drivers() -> Iterator[Finding]:
         yield Finding("ok", "UHD", importlib.import_module("gnuradio.uhd").get_version_string())
     except ImportError as error:
         yield Finding("note", "UHD", str(error), "for a USRP, install GNU Radio's gr-uhd")
+
+
+def _radios() -> Iterator[Finding]:
+    try:
+        modules = {name.lower(): path for name, path in drivers.module_files().items()}
+    except ImportError:
+        return
+    dongles = list(_dongles(modules["rtlsdr"])) if "rtlsdr" in modules else []
+    yield from dongles
+    for radio in troubles.plugged_radios():
+        profile = PROFILES[radio.driver]
+        installed = {radio.driver, (profile.package or "").rpartition("-")[2]} & {*modules, "uhd"}
+        if not installed:
+            detail = f"{profile.title} is plugged in, and has no driver"
+            yield Finding("problem", "Radio", detail, drivers.how_to_install(radio.driver))
+        elif radio.driver != "rtlsdr" or not dongles:
+            yield _radio(f"{profile.title}: --device {radio.driver}", troubles.usb_trouble(radio))
+
+
+def _dongles(module: str) -> Iterator[Finding]:
+    try:
+        library = troubles.RtlLibrary(module)
+    except OSError as error:
+        yield Finding("note", "RTL-SDR", str(error), drivers.how_to_install("rtlsdr"))
+        return
+    for dongle in library.dongles():
+        name = printable(f"{dongle.maker} {dongle.product}: --device rtlsdr,serial={dongle.serial}")
+        yield _radio(name, library.trouble_of(dongle))
+
+
+def _radio(name: str, trouble: troubles.Trouble | None) -> Finding:
+    return Finding("problem", "Radio", *trouble) if trouble else Finding("ok", "Radio", name)
 
 
 def _companion() -> Iterator[Finding]:

@@ -13,14 +13,15 @@ def add_arguments(parser: argparse.ArgumentParser, *, transmit: bool = False) ->
     add(
         "--device",
         metavar="ARGS",
-        help="a SoapySDR radio, like driver=hackrf, or a USRP, like driver=uhd,type=b200",
+        help="a SoapySDR radio, like driver=hackrf; a USRP, like driver=uhd,type=b200"
+        + ("" if transmit else "; or a server, like rtl_tcp=mast.local:1234"),
     )
     add(
         "--gain",
         type=values.checked(parse_gain),
         metavar="DB",
         help="overall, or by stage like LNA=24,VGA=20"
-        + (" (default: the least)" if transmit else ", or auto (default: 2/3 of the range)"),
+        + (" (default: the least)" if transmit else ", or auto (default: to suit the radio)"),
     )
     add("--antenna", metavar="NAME", help="the radio's port, like RX2 or TX/RX")
     add(

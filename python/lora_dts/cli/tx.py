@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from .. import core
-from ..errors import InputError
+from ..errors import InputError, RunError
 from ..radios import Band
 from ..radios.bursts import BurstScheduler
 from ..radios.settings import tuned_radio
@@ -86,7 +86,7 @@ class Frames:
         return airtime_s, self._interval_s
 
     def count(self, payload: bytes, airtime_s: float, **when: float | str) -> None:
-        """Call once a frame has been handed over."""
+        """Call once a frame has been written, or has left the antenna."""
         self.sent += 1
         if self._print:
             line = {"payload": payload.hex(), **when, "duration_s": round(airtime_s, 9)}
@@ -186,19 +186,28 @@ def _to_radio(
         )
         runner = Runner()
         prepare = partial(uplink.prepare, block)
-        scheduler = BurstScheduler(radio, block, prepare, runner.stopping, args.start_time)
+        outlet = radio.outlet()
+        scheduler = BurstScheduler(
+            radio.name, outlet, block, prepare, runner.stopping, args.start_time
+        )
+
+        def report(payload: bytes, airtime_s: float, unix_s: float) -> None:
+            frames.count(payload, airtime_s, start_utc=format_utc(unix_s, 6))
 
         def feed() -> None:
             try:
                 for payload, airtime_s, period_s in frames:
-                    if (unix_s := scheduler.send(payload, airtime_s, period_s)) is None:
+                    on_sent = partial(report, payload, airtime_s)
+                    if not scheduler.send(payload, airtime_s, period_s, on_sent):
                         return
-                    frames.count(payload, airtime_s, start_utc=format_utc(unix_s, 6))
             finally:
                 scheduler.flush()
 
-        runner.graph.connect(block, radio.block)
-        _run_fed(runner, block, frames, feed, scheduler.check)
+        outlet.connect(runner.graph, block)
+        _run_fed(runner, block, frames, feed, scheduler.check, outlet.finish)
+    if scheduler.failed and args.repeat is not None:
+        total = scheduler.failed + frames.sent
+        raise RunError(f"{scheduler.failed} of {total} frames did not leave whole")
     return 0 if args.repeat is None else runner.exit_status()
 
 
@@ -208,6 +217,7 @@ def _run_fed(
     frames: Frames,
     feed: Callable[[], None],
     tick: Callable[[], None] = lambda: None,
+    cut_short: Callable[[], None] = lambda: None,
 ) -> None:
     """Run the graph while a thread feeds it. The frames before a bad payload still go out."""
     errors: list[Exception] = []
@@ -221,10 +231,14 @@ def _run_fed(
                 errors.append(error)
         block.finish()
 
+    def drain() -> None:
+        cut_short()
+        block.finish()
+
     feeder = threading.Thread(target=work, daemon=True)
     feeder.start()
     try:
-        runner.run(tick, block.finish)
+        runner.run(tick, drain)
     finally:
         # Python aborts if it exits with a thread inside a block. One that reads may never return.
         while feeder.is_alive() and runner.started.is_set() and not frames.reading:

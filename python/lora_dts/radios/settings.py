@@ -3,7 +3,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 
 from ..units import parse_number
@@ -42,17 +42,17 @@ def tuned_radio(
     settings: RadioSettings, bands: Sequence[Band], center_hz: float | None, *, transmit: bool
 ) -> Iterator[Radio]:
     """The radio, set up. Its bias tee is switched off again afterwards."""
-    radio = open_radio(settings.device, transmit=transmit)
-    radio.tune(bands, settings.sample_rate, center_hz, settings.ppm)
-    if settings.antenna is not None:
-        radio.set_antenna(settings.antenna)
-    radio.set_gain(settings.gain)
-    if settings.bias_tee:
-        radio.set_bias_tee(True)
-    log.info("%s", radio.describe())
-    try:
-        yield radio
-    finally:
+    with closing(open_radio(settings.device, transmit=transmit)) as radio:
+        radio.tune(bands, settings.sample_rate, center_hz, settings.ppm)
+        if settings.antenna is not None:
+            radio.set_antenna(settings.antenna)
+        radio.set_gain(settings.gain)
         if settings.bias_tee:
-            with suppress(RuntimeError):  # An unplugged radio needs no switching off.
-                radio.set_bias_tee(False)
+            radio.set_bias_tee(True)
+        log.info("%s", radio.describe())
+        try:
+            yield radio
+        finally:
+            if settings.bias_tee:
+                with suppress(RuntimeError):  # An unplugged radio needs no switching off.
+                    radio.set_bias_tee(False)

@@ -5,36 +5,52 @@ from collections.abc import Sequence
 
 from gnuradio import soapy
 
+from ..errors import InputError
+from .drivers import Driver
+from .outlets import Outlet
+from .profiles import E4000, PROFILES, Defect, profile_of
 from .radio import Radio
 from .tuning import Ranges
 
-# Each driver has its own word: RTL-SDR and Airspy, HackRF, SDRplay.
-_BIAS_TEE_SETTINGS = ("biastee", "bias_tx", "biasT_ctrl")
-# A driver sends only whole transfers, so zeros must fill the last one of a burst.
-_TRANSFER_SAMPLES = 16384
-_HACKRF_TRANSFER_SAMPLES = 131072
+# SoapyHackRF turns the amplifier on for this overall gain, in either direction.
+_GAIN_WITH_AMPLIFIER_DB = 60
 
 
 class SoapyRadio(Radio):
-    def __init__(self, driver: str, arguments: str, transmit: bool) -> None:
-        super().__init__(driver, transmit)
+    def __init__(self, driver: Driver, arguments: str, transmit: bool) -> None:
+        super().__init__(driver.name, profile_of(driver.name), transmit)
+        self._version = driver.version
+        self.has_true_timestamps = not self.profile.has(Defect.TIMESTAMPS, driver.version)
         # The sink is given no length tag. GNU Radio 3.10.5 never initialises its count of the
         # samples left in a tagged burst, so by chance it drops the first burst, or all of them.
         make = soapy.sink if transmit else soapy.source
-        self.block = make(f"driver={driver}", "fc32", 1, arguments, "", [""], [""])
+        try:
+            self.block = make(f"driver={driver.name}", "fc32", 1, arguments, "", [""], [""])
+        except ValueError as error:
+            if "number of channels" in str(error):
+                raise InputError(
+                    f"{self.name} cannot {'transmit' if transmit else 'receive'}"
+                ) from None
+            raise
         if transmit:
             # With the radio unplugged, the block would warn as fast as it can loop.
             self.block.set_log_level("error")
+        elif self.profile.has(Defect.PARTIAL_READS, driver.version):
+            self.block.set_output_multiple(self.profile.transfer_samples)
 
-    @property
-    def tail_s(self) -> float:
-        held = _HACKRF_TRANSFER_SAMPLES if self.name == "hackrf" else _TRANSFER_SAMPLES
-        return super().tail_s + held / self.sample_rate
+    def outlet(self) -> Outlet:
+        if self.profile.held_transfers is None:
+            return super().outlet()
+        from .steady_stream import SteadyOutlet
+
+        transfers = self.profile.transfer_samples, self.profile.held_transfers
+        return SteadyOutlet(self.block, self.sample_rate, *transfers)
 
     def set_bias_tee(self, on: bool) -> None:
         # A driver ignores a setting that it does not know, so ask first.
+        known = [self.profile.bias_tee or each.bias_tee for each in PROFILES.values()]
         for setting in self.block.get_setting_info():
-            if setting.key in _BIAS_TEE_SETTINGS:
+            if setting.key in known:
                 self.block.write_setting(setting.key, on)
                 return
         super().set_bias_tee(on)
@@ -60,11 +76,19 @@ class SoapyRadio(Radio):
         limits = self.block.get_gain_range(0, stage) if stage else self.block.get_gain_range(0)
         return limits.minimum(), limits.maximum()
 
-    def _set_gain(self, stage: str, gain_db: float) -> None:
+    def _set_gains(self, stages: dict[str, float]) -> dict[str, float]:
+        if "AMP" in stages and self.profile.has(Defect.AMPLIFIER, self._version):
+            self.block.set_gain(0, _GAIN_WITH_AMPLIFIER_DB if stages["AMP"] else 0)
+        return super()._set_gains(stages)
+
+    def _set_gain(self, stage: str, gain_db: float) -> float:
+        if stage == "TUNER" and "IF1" in self._gain_stages():  # Only an E4000 has that stage.
+            gain_db = min(E4000.only_gains_db, key=lambda step_db: abs(step_db - gain_db))
         if stage:
             self.block.set_gain(0, stage, gain_db)
         else:
             self.block.set_gain(0, gain_db)
+        return gain_db
 
     def _set_automatic_gain(self, on: bool) -> bool:
         if not self.block.has_gain_mode(0):

@@ -42,23 +42,32 @@ class Watchdog:
             )
 
 
-def describe_totals(now: Any, before: Any, frames: int) -> str:
+def describe_totals(now: Any, before: Any, frames: int, reports_overflows: bool = True) -> str:
     """Level and clipping between two readings of a radio_monitor, and the counts so far."""
     samples = max(now.samples - before.samples, 1)
     power = (now.energy - before.energy) / samples
     level = f"{10 * math.log10(power):.1f} dBFS" if power > 0 else "zero"
     minutes, seconds = divmod(max(round(now.time_s), 0), 60)
+    lost = f"overflows {now.overflows if reports_overflows else 'unreported'}"
+    if now.unreported_gaps or not reports_overflows:
+        lost += f"  gaps {now.unreported_gaps}"
     return (
         f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  level {level}  "
         f"clipping {100 * (now.clipped - before.clipped) / samples:.2f} %  "
-        f"overflows {now.overflows}  frames {frames}"
+        f"{lost}  frames {frames}"
     )
 
 
 class StatusLine:
     """One line that renews itself on a terminal, and a line now and then in a log."""
 
-    def __init__(self, read_totals: Callable[[], Any], every_s: float | None = None) -> None:
+    def __init__(
+        self,
+        read_totals: Callable[[], Any],
+        every_s: float | None = None,
+        reports_overflows: bool = True,
+    ) -> None:
+        self._reports_overflows = reports_overflows
         self._read_totals = read_totals
         self._terminal = sys.stderr.isatty()
         self._every_s = (1 if self._terminal else 60) if every_s is None else every_s
@@ -71,7 +80,7 @@ class StatusLine:
             return
         self._shown_s = time.monotonic()
         before, self._before = self._before, self._read_totals()
-        text = describe_totals(self._before, before, frames)
+        text = describe_totals(self._before, before, frames, self._reports_overflows)
         text += f"  retries shed {retries_shed}" if retries_shed else ""
         if not self._terminal:
             log.info("%s", text)

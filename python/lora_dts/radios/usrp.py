@@ -1,28 +1,42 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs, through UHD."""
 
-import time
 from collections.abc import Sequence
+from contextlib import suppress
 
 from gnuradio import uhd
 
+from .outlets import Outlet
+from .profiles import PROFILES
 from .radio import Radio
 from .tuning import Ranges
 
+# Those built on an AD936x. On an N210 and its kin, UHD answers a call for it with only a warning.
+_BOARDS_WITH_AGC = ("B2", "E31", "E32", "NI-E3")
+
 
 class UsrpRadio(Radio):
-    timed = True
+    """Channel 0 of the first device that fits the arguments."""
 
     def __init__(self, arguments: str, transmit: bool) -> None:
-        super().__init__("USRP", transmit)
+        super().__init__("USRP", PROFILES["uhd"], transmit)
         stream = uhd.stream_args(cpu_format="fc32", channels=[0])
         if transmit:
             self.block = uhd.usrp_sink(arguments, stream, tsb_tag_name="packet_len")
         else:
             self.block = uhd.usrp_source(arguments, stream)
+        # Of several that fit, UHD takes one and says nothing, so the name shows which.
+        facts = {}
+        with suppress(AttributeError, TypeError):  # Not every build of gr-uhd can give them.
+            facts = self.block.get_usrp_info(0)
+        self._board: str = facts.get("mboard_id", "")
+        if serial := facts.get("mboard_serial"):
+            self.name = f"USRP {self._board} (serial={serial})"
 
-    def set_clock(self) -> None:
-        self.block.set_time_now(uhd.time_spec(time.time()), 0)
+    def outlet(self) -> Outlet:
+        from .usrp_outlet import UsrpOutlet
+
+        return UsrpOutlet(self.block, self.sample_rate)
 
     def _rates(self) -> Ranges:
         rates = self.block.get_samp_rates()
@@ -47,20 +61,18 @@ class UsrpRadio(Radio):
         limits = self.block.get_gain_range(stage, 0) if stage else self.block.get_gain_range(0)
         return limits.start(), limits.stop()
 
-    def _set_gain(self, stage: str, gain_db: float) -> None:
+    def _set_gain(self, stage: str, gain_db: float) -> float:
         if stage:
             self.block.set_gain(gain_db, stage, 0)
         else:
             self.block.set_gain(gain_db, 0)
+        return gain_db
 
     def _set_automatic_gain(self, on: bool) -> bool:
-        # It starts off, and a USRP that has none raises even when asked to turn it off.
-        try:
-            if on:
-                self.block.set_rx_agc(True, 0)
-        except RuntimeError:
-            return False
-        return True
+        has_it = self._board.upper().startswith(_BOARDS_WITH_AGC)
+        if has_it:
+            self.block.set_rx_agc(on, 0)
+        return has_it
 
     def _antennas(self) -> Sequence[str]:
         return list(self.block.get_antennas(0))

@@ -53,8 +53,9 @@ class Metadata:
         write_all(self._spool.fileno(), b" " * size_bytes + b"\n")
 
     def set_time(self, sample: int, time_s: float) -> None:
+        """A step back, as for a fast crystal, is left out: two samples would share one time."""
         last = next(reversed(self._gaps))
-        if abs((time_s - self._gaps[last]) * self._sample_rate - (sample - last)) >= 0.5:
+        if (time_s - self._gaps[last]) * self._sample_rate - (sample - last) >= 0.5:
             self._gaps[sample] = time_s
             self._reserve(_CAPTURE_BYTES)
 

@@ -7,7 +7,7 @@ import gc
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from ...errors import RunError
 from ...radios import open_radio
@@ -39,7 +39,8 @@ class RadioFeed(Feed):
 
     def limits(self) -> Limits:
         gc.collect()
-        frequencies, rates = open_radio(self._settings.device).ranges()
+        with closing(open_radio(self._settings.device)) as radio:
+            frequencies, rates = radio.ranges()
         return Limits(
             frequencies, self._settings.sample_rate or choose_rate(rates, _USUAL_MAX_RATE)
         )

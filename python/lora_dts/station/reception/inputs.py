@@ -139,10 +139,12 @@ class RadioInput(Input):
         self.start_time = settings.start_time
         self._radio, self._swap_iq = radio, settings.swap_iq
         self.monitor = _native.radio_monitor(
-            radio.sample_rate, settings.start_time, settings.duration_s
+            radio.sample_rate, settings.start_time, settings.duration_s, radio.has_true_timestamps
         )
         self._at_start = self.monitor.totals()
-        self._status = StatusLine(self.monitor.totals, settings.status_s)
+        self._status = StatusLine(
+            self.monitor.totals, settings.status_s, radio.profile.reports_overflows
+        )
         self._watchdog = Watchdog(f"{radio.name} gave no samples")
 
     def connect(self, graph: gr.top_block) -> Any:
@@ -166,8 +168,9 @@ class RadioInput(Input):
         return self._status.paused()
 
     def tick(self, frames: int, counts: Mapping[str, int]) -> None:
+        self._radio.check()
         # Receivers that are still at work may be what holds the radio back.
-        self._watchdog.check(self.monitor.totals().samples + counts["samples"])
+        self._watchdog.check(self.monitor.totals().received + counts["samples"])
         self._status.update(frames, counts["retries_shed"])
 
     def drain(self) -> None:
@@ -175,7 +178,9 @@ class RadioInput(Input):
         end_when_idle(self._radio.block)
 
     def summary(self, frames: int) -> str:
-        return describe_totals(self.monitor.totals(), self._at_start, frames)
+        return describe_totals(
+            self.monitor.totals(), self._at_start, frames, self._radio.profile.reports_overflows
+        )
 
     def advice(self) -> list[str]:
         totals = self.monitor.totals()
@@ -184,7 +189,7 @@ class RadioInput(Input):
             advice.append("--gain: the radio clips, so lower it")
         elif totals.energy < 1e-5 * totals.samples:
             advice.append("--gain: the level is under -50 dBFS, so raise it")
-        if totals.overflows:
+        if totals.overflows or totals.unreported_gaps:
             advice.append("the processor: samples were lost, so lower --rate or give one --sf")
         return advice
 
