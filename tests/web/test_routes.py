@@ -48,7 +48,7 @@ def test_a_level_that_json_cannot_hold_is_null(ask):
 @pytest.mark.parametrize(
     ("route", "status", "said"),
     [
-        ("api/frames?limit=1001", 400, "limit must be a whole number from 1 to 1000"),
+        ("api/frames?limit=501", 400, "limit must be a whole number from 1 to 500"),
         ("api/frames?before=-1", 400, "before must be"),
         ("api/frames?pass=" + "9" * 5000, 400, "pass must be"),
         ("api/frames?sat=Norbi", 400, "unknown parameter 'sat'"),

@@ -63,7 +63,7 @@ def routes(passes):
         "api/status",
         "api/spectrum",
         "api/frames",
-        "api/frames?limit=1000",
+        "api/frames?limit=500",
         f"api/frames?before={middle * FRAMES_A_PASS}",
         f"api/frames?satellite={RARE}",
         "api/frames?satellite=nobody",

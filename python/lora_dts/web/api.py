@@ -5,17 +5,21 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flask import Blueprint, Response, abort, request
 
 from ..textfile import excerpt
 from ..units import parse_utc
-from .view import StationView
 
-MAX_FRAMES = 1000
+if TYPE_CHECKING:
+    from ..station.view import StationView
+
+# An answer holds the interpreter while it is made, so each stays at some tens of milliseconds.
+MAX_FRAMES = 500
+MAX_MEASURED = 1000
 MAX_PASSES = 100
-MAX_READINGS = 500  # about one for each pixel or two of a chart
+MAX_READINGS = 300  # about one for every two pixels of a chart
 _MAX_ID = 2**62  # SQLite's integers end at 2**63.
 _MEASURED = ("id", "utc", "freq_offset_hz", "snr_db", "crc")
 
@@ -49,7 +53,7 @@ def routes(view: StationView) -> Blueprint:
     @api.get(f"/passes/<int(max={_MAX_ID}):number>")
     def one_pass(number: int) -> Response:
         described, track = view.pass_track(number) or abort(404, f"there is no pass {number}")
-        heard = view.frames(MAX_FRAMES, pass_id=number)
+        heard = view.frames(MAX_MEASURED, pass_id=number)
         measured = [{key: frame.get(key) for key in _MEASURED} for frame in reversed(heard)]
         return _json({**described, "track": track, "measured": measured})
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import ipaddress
 import logging
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
@@ -13,7 +13,9 @@ from werkzeug.exceptions import HTTPException
 from ..textfile import printable
 from . import api, metrics
 from .chart_library import PACKAGE, find_chart_library
-from .view import StationView
+
+if TYPE_CHECKING:
+    from ..station.view import StationView
 
 _HEADERS = {
     # The browser itself refuses anything from elsewhere, and any script that a name might hold.

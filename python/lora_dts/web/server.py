@@ -6,14 +6,16 @@ from __future__ import annotations
 import ipaddress
 import logging
 import threading
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from waitress import create_server, wasyncore
 
 from ..files import Closable
 from ..outputs.addresses import LOOPBACK, Address, listen
 from .app import create_app
-from .view import StationView
+
+if TYPE_CHECKING:
+    from ..station.view import StationView
 
 _THREADS = 2  # They share the interpreter with reception, and more would only take turns.
 _IDLE_S = 30  # A browser that stops reading loses its connection after this.
