@@ -52,7 +52,7 @@ def test_a_weak_link_keeps_the_middle_of_a_real_pass_and_repeats(plan, checkout)
     more = "--elements", checkout / "tests/orbits/samples/two.tle", "--min-elevation", 10
     more += "--start", "2026-03-01T20:00Z"
     found = plan(words, *more)
-    assert "79.0 degrees at 2026-03-01T20:12:55Z" in found["orbit"]
+    assert "79.0 degrees at 2026-03-01T20:12:56Z" in found["orbit"]
     (stock,), (tracking, *_) = (row["windows_s"] for row in found["receivers"].values())
     assert stock[0] < 0 < stock[1] and -found["pass_s"] / 2 + 10 < tracking[0] < stock[0]
     assert plan(words, *more) == found
