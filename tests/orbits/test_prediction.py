@@ -6,7 +6,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 from gnuradio.lora_dts import core
-from gnuradio.lora_dts.cli import orbit_options
+from gnuradio.lora_dts.cli.common import orbit_options
 from gnuradio.lora_dts.errors import InputError
 from gnuradio.lora_dts.orbits import (
     CorrectionFeed,

@@ -7,7 +7,7 @@ import os
 import socket
 
 import pytest
-from gnuradio.lora_dts.cli import output_options
+from gnuradio.lora_dts.cli.common import output_options
 from gnuradio.lora_dts.cli.parser import Parser
 from gnuradio.lora_dts.errors import InputError, RunError
 from gnuradio.lora_dts.outputs import opening, streams

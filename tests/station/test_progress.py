@@ -7,7 +7,7 @@ from logging.handlers import QueueHandler
 from types import SimpleNamespace
 
 import pytest
-from gnuradio.lora_dts.cli.progress import RecordingProgress
+from gnuradio.lora_dts.cli.common.progress import RecordingProgress
 
 
 @pytest.fixture

@@ -2,8 +2,8 @@
 from argparse import ArgumentTypeError
 
 import pytest
-from gnuradio.lora_dts.cli import values
-from gnuradio.lora_dts.cli.payloads import parse_hex
+from gnuradio.lora_dts.cli.common import values
+from gnuradio.lora_dts.cli.tx.payloads import parse_hex
 from gnuradio.lora_dts.errors import InputError
 from gnuradio.lora_dts.radios.select import parse_device
 from gnuradio.lora_dts.units import format_number, format_utc, parse_number, parse_utc
@@ -93,10 +93,10 @@ def test_any_text_is_read_or_refused_in_words(text):
 @pytest.mark.parametrize(
     ("text", "parts"),
     [
-        ("driver=rtlsdr", ("rtlsdr", "")),
-        ("rtlsdr, serial = 7", ("rtlsdr", "serial=7")),
-        ("driver=UHD,type=b200", ("uhd", "type=b200")),
-        ("type=b200", ("uhd", "type=b200")),
+        ("driver=rtlsdr", ("rtlsdr", {})),
+        ("rtlsdr, serial = 7", ("rtlsdr", {"serial": "7"})),
+        ("driver=UHD,type=b200", ("UHD", {"type": "b200"})),
+        ("type=b200", ("uhd", {"type": "b200"})),
     ],
 )
 def test_device_arguments(text, parts):

@@ -4,7 +4,7 @@
 from pathlib import Path
 
 import pytest
-from gnuradio.lora_dts.cli.sweep_options import parse_list, read_grid
+from gnuradio.lora_dts.cli.sweep.grid_options import parse_list, read_grid
 from gnuradio.lora_dts.studies.grid import grid
 from gnuradio.lora_dts.studies.results import counts_to_resume, read_results, write_results
 from gnuradio.lora_dts.studies.sweep import Sweep

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from gnuradio.lora_dts.cli import sweep
 from gnuradio.lora_dts.cli.parser import Parser
-from gnuradio.lora_dts.cli.sweep_options import given_grid
+from gnuradio.lora_dts.cli.sweep.grid_options import given_grid
 from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.studies.axes import varied
 from gnuradio.lora_dts.studies.grid import grid

@@ -16,7 +16,7 @@ from functools import partial
 
 import numpy as np
 from gnuradio.lora_dts import core
-from gnuradio.lora_dts.cli.columns import print_columns
+from gnuradio.lora_dts.cli.common.columns import print_columns
 from gnuradio.lora_dts.studies.grid import grid
 
 ESTIMATORS = ["point", "linear", "midamble-point", "midamble-linear", "tracking"]

@@ -19,10 +19,10 @@ from ..settings import AUTO_SFS
 from ..studies.planning import LinkBudget
 from ..studies.result_files import Row
 from ..units import format_number
-from . import sweep_runner, values
-from .budget_options import add_budget_options, given_budget
-from .columns import print_columns
-from .orbit_options import altitude_m
+from .common import sweep_runner, values
+from .common.budget_options import add_budget_options, given_budget
+from .common.columns import print_columns
+from .common.orbit_options import altitude_m
 
 _LOADS = "0.01,0.03,0.1,0.3,1,2,4,8,16,24,32,40,48,64"
 _MIN_LOAD = 0.001

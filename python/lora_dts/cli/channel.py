@@ -19,9 +19,9 @@ from ..recordings import Recording, check_writable, create_recording, open_recor
 from ..recordings.sample_types import type_of_extension
 from ..station.reception.runner import Runner, end_when_idle
 from ..units import format_number
-from . import options, orbit_options, values
+from .common import options, orbit_options, values
+from .common.progress import RecordingProgress
 from .parser import Once
-from .progress import RecordingProgress
 
 log = logging.getLogger(__name__)
 

@@ -15,8 +15,8 @@ from ..studies.paper.experiments import FULL_FRAMES, QUICK_FRAMES, Effort
 from ..studies.paper.scenario import Table
 from ..studies.results import FORMAT_VERSION
 from ..studies.trial import MODELS
-from . import sweep_runner, values
-from .columns import print_columns
+from .common import sweep_runner, values
+from .common.columns import print_columns
 
 _RECORD = "reproduce.json"  # Says that a folder's files are ours, and what made them.
 

@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..satellites import Downlink, Satellite, find_satellite, shipped_satellites
 from ..satellites.files import as_file
 from ..satellites.satellite import name_key
-from .columns import print_columns
+from .common.columns import print_columns
 
 _HEADING = ["Name", "NORAD", "MHz", "kHz", "SF", "CR", "LDRO", "Sync", "Preamble", "Other"]
 

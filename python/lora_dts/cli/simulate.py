@@ -16,10 +16,10 @@ from ..studies.counts import spreading_gain_db
 from ..studies.grid import PAPER_ESN0_DB
 from ..studies.loopback import Loopback, sample_rate_for
 from ..units import format_number
-from . import options, values
-from .columns import print_columns
-from .orbit_options import altitude_m
-from .progress import progress_bar
+from .common import options, values
+from .common.columns import print_columns
+from .common.orbit_options import altitude_m
+from .common.progress import progress_bar
 
 # As shares of the time to the horizon. The rate changes fastest near the zenith.
 _POSITIONS = (-0.98, -0.5, -0.2, 0, 0.2, 0.5, 0.98)

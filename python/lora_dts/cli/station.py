@@ -27,7 +27,7 @@ from ..station.storage.export import FORMATS, export
 from ..station.storage.queries import Queries
 from ..station.unattended import Station
 from ..station.view import StationView
-from . import values
+from .common import values
 
 log = logging.getLogger(__name__)
 

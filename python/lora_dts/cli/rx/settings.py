@@ -5,12 +5,12 @@ import argparse
 from functools import partial
 from typing import Any
 
-from ..errors import InputError
-from ..outputs.addresses import parse_address
-from ..station.reception.channels import Channel, first_of_each, satellite_channels
-from ..station.reception.doppler import DopplerSettings
-from . import orbit_options, values
-from .setting_options import given_receiver_settings
+from ...errors import InputError
+from ...outputs.addresses import parse_address
+from ...station.reception.channels import Channel, first_of_each, satellite_channels
+from ...station.reception.doppler import DopplerSettings
+from ..common import orbit_options, values
+from ..common.setting_options import given_receiver_settings
 
 MAX_CHANNELS = 32
 
@@ -44,7 +44,7 @@ def wanted_channels(args: argparse.Namespace) -> list[Channel]:
 
     channels = [Channel.of(**given | extra) for extra in extras]
     for name in names:
-        from ..satellites import find_satellite
+        from ...satellites import find_satellite
 
         channels += satellite_channels(find_satellite(name), given)
     return channels or [Channel.of(**given)]

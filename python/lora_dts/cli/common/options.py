@@ -10,17 +10,17 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from .. import core
-from ..errors import InputError
-from ..settings import SETTINGS
-from ..studies.own_estimator import choose_estimator
-from ..units import format_number
+from ... import core
+from ...errors import InputError
+from ...settings import SETTINGS
+from ...studies.own_estimator import choose_estimator
+from ...units import format_number
+from ..parser import Once
 from . import values
-from .parser import Once
 from .setting_options import add_setting
 
 if TYPE_CHECKING:
-    from ..satellites import Satellite
+    from ...satellites import Satellite
 
 # The options' destinations are the keywords of core.FrameFormat and of the blocks.
 _FRAME_DEFAULTS: dict[str, Any] = {
@@ -205,7 +205,7 @@ def chosen_satellite(args: argparse.Namespace) -> Satellite | None:
     """The satellite of a sender's --satellite."""
     if not args.satellite:
         return None
-    from ..satellites import find_satellite
+    from ...satellites import find_satellite
 
     return find_satellite(args.satellite)
 

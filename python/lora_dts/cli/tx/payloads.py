@@ -10,8 +10,8 @@ import random
 import re
 from collections.abc import Iterator
 
-from ..errors import InputError
-from . import values
+from ...errors import InputError
+from ..common import values
 
 MAX_PAYLOAD_BYTES = 255
 MAX_REPEATED = 100_000

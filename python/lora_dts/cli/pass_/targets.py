@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from ..errors import InputError
-from ..orbits import Catalogue, Elements, Orbit
-from ..satellites import Satellite, find_satellite, shipped_satellites
-from . import orbit_options
+from ...errors import InputError
+from ...orbits import Catalogue, Elements, Orbit
+from ...satellites import Satellite, find_satellite, shipped_satellites
+from ..common import orbit_options
 
 _NAMES_SHOWN = 5
 

@@ -3,7 +3,7 @@
 
 from typing import Any
 
-from ..settings import SETTINGS
+from ...settings import SETTINGS
 from . import values
 
 

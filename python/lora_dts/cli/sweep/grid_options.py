@@ -9,16 +9,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-from .. import core
-from ..errors import InputError
-from ..studies.grid import MAX_POINTS
-from ..studies.own_estimator import names_a_file
-from ..studies.real_pass import RealPass
-from ..studies.trial import MODELS
-from ..textfile import check_keys, excerpt, load_yaml
-from ..units import parse_number
-from . import orbit_options, values
-from .orbit_options import altitude_m
+from ... import core
+from ...errors import InputError
+from ...studies.grid import MAX_POINTS
+from ...studies.own_estimator import names_a_file
+from ...studies.real_pass import RealPass
+from ...studies.trial import MODELS
+from ...textfile import check_keys, excerpt, load_yaml
+from ...units import parse_number
+from ..common import orbit_options, values
+from ..common.orbit_options import altitude_m
 
 FORMAT_VERSION = 1
 _SWITCH = {"on": True, "true": True, "yes": True, "off": False, "false": False, "no": False}
@@ -49,7 +49,7 @@ def _estimator(text: str) -> str:
 
 
 def _station(text: str) -> Any:
-    from ..orbits import Station
+    from ...orbits import Station
 
     return Station.parse(text)
 

@@ -10,15 +10,15 @@ import argparse
 import logging
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .. import core
-from ..errors import InputError
-from ..units import format_utc, parse_number
+from ... import core
+from ...errors import InputError
+from ...units import format_utc, parse_number
+from ..parser import Once
 from . import values
-from .parser import Once
 
 if TYPE_CHECKING:
-    from ..orbits import Catalogue, Orbit, Pass, Prediction, Station
-    from ..satellites import Satellite
+    from ...orbits import Catalogue, Orbit, Pass, Prediction, Station
+    from ...satellites import Satellite
 
 # Each way to describe the motion, with its options as they are named in the parsed arguments.
 _WAYS = {
@@ -150,7 +150,7 @@ def chosen_way(args: argparse.Namespace) -> str | None:
 
 def catalogue(args: argparse.Namespace) -> Catalogue:
     """The file of --elements, which needs a --station too."""
-    from ..orbits import Catalogue
+    from ...orbits import Catalogue
 
     if args.elements is None:
         raise InputError("an orbit needs --elements FILE, a TLE or OMM; none is ever downloaded")
@@ -163,7 +163,7 @@ def orbit(
     args: argparse.Namespace, satellite: Satellite | None = None, near_unix_s: float | None = None
 ) -> Orbit:
     """The orbit of --elements over --station. --norad or `satellite` picks the object."""
-    from ..orbits import Orbit
+    from ...orbits import Orbit
 
     near_unix_s = vars(args).get("start_time") if near_unix_s is None else near_unix_s
     if args.norad or not satellite:
@@ -179,7 +179,7 @@ def prediction(
     if way == "elements":
         return orbit(args, satellite, near_unix_s)
     if way in ("doppler_file", "range_file"):
-        from ..orbits import DopplerFile, RangeFile
+        from ...orbits import DopplerFile, RangeFile
 
         return DopplerFile(args.doppler_file) if args.doppler_file else RangeFile(args.range_file)
     return None
@@ -217,7 +217,7 @@ def motion(
     `start_unix_s` is the input's own start time, which --start overrides. An input of unknown
     length, `duration_s=None`, gets six hours of an orbit.
     """
-    from ..orbits import DopplerFile, Orbit, RangeFile
+    from ...orbits import DopplerFile, Orbit, RangeFile
 
     start = start_unix_s if vars(args).get("start_time") is None else args.start_time
     position_s = args.position or 0.0
@@ -255,6 +255,6 @@ def motion(
 
 
 def _station(text: str) -> Station:
-    from ..orbits import Station
+    from ...orbits import Station
 
     return Station.parse(text)

@@ -4,8 +4,8 @@
 import argparse
 from dataclasses import fields
 
-from ..outputs.addresses import parse_address
-from ..outputs.opening import OutputSettings
+from ...outputs.addresses import parse_address
+from ...outputs.opening import OutputSettings
 from .values import checked, number
 
 

@@ -13,10 +13,10 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Self
 
-from ..terminal import ERASE_LINE
+from ...terminal import ERASE_LINE
 
 if TYPE_CHECKING:
-    from ..recordings import Recording
+    from ...recordings import Recording
 
 _BAR = "{percentage:3.0f}%|{bar}| {n:.1f} of {total} {unit}, {elapsed} gone, {remaining} left"
 _LOG_EVERY_S = 15.0

@@ -6,7 +6,7 @@ from argparse import ArgumentTypeError
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..units import format_number, parse_number, parse_utc
+from ...units import format_number, parse_number, parse_utc
 
 T = TypeVar("T")
 
@@ -115,7 +115,7 @@ def sync_word_or_any(text: str) -> int | str:
 
 @checked
 def sample_format(text: str) -> str:
-    from ..recordings.sample_types import parse_sample_type
+    from ...recordings.sample_types import parse_sample_type
 
     return parse_sample_type(text).name
 

@@ -7,14 +7,15 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import NewPlot
-from ..studies.axes import AXES, common, varied
-from ..studies.grid import grid
-from ..studies.results import Row, read_results
-from ..studies.sweep_plot import layout, sweep_figure
-from . import sweep_options, sweep_runner, values
-from .columns import print_columns
+from ...errors import InputError
+from ...files import NewPlot
+from ...studies.axes import AXES, common, varied
+from ...studies.grid import grid
+from ...studies.results import Row, read_results
+from ...studies.sweep_plot import layout, sweep_figure
+from ..common import sweep_runner, values
+from ..common.columns import print_columns
+from . import grid_options
 
 _MEASURES = {"ser": "ser", "per": "per", "goodput": "goodput_bit_s"}
 
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", nargs="?", metavar="GRID.yaml", help="settings; an option wins over the file"
     )
-    sweep_options.add_grid_options(parser)
+    grid_options.add_grid_options(parser)
     add = parser.add_argument_group("results").add_argument
     add("--json", action="store_true", help="print one JSON object for each point")
     add("--out", metavar="FILE", help="keep results as .csv or .jsonl; the same command resumes")
@@ -33,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--plot", metavar="FILE", help="draw the results as .png, .pdf or .svg")
     add(
         "--x",
-        type=values.checked(sweep_options.axis_key),
+        type=values.checked(grid_options.axis_key),
         metavar="SETTING",
         help="the plot's x axis, like snr or position (default: the one with the most values)",
     )
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    settings = sweep_options.given_grid(args)
+    settings = grid_options.given_grid(args)
     plot = NewPlot(args.plot, args.overwrite, [args.file]) if args.plot else None
     status = 0
     if args.source:

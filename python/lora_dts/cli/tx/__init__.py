@@ -9,17 +9,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-from .. import core
-from ..errors import InputError, RunError
-from ..radios import Band
-from ..radios.bursts import BurstScheduler
-from ..radios.settings import tuned_radio
-from ..recordings import check_writable, create_recording
-from ..station.reception.runner import Runner
-from ..transmitter import transmitter
-from ..units import format_number, format_utc
-from . import options, orbit_options, payloads, radio_options, values
-from .tx_uplink import Uplink
+from ... import core
+from ...errors import InputError, RunError
+from ...radios import Band
+from ...radios.bursts import BurstScheduler
+from ...radios.settings import tuned_radio
+from ...recordings import check_writable, create_recording
+from ...station.reception.runner import Runner
+from ...transmitter import transmitter
+from ...units import format_number, format_utc
+from ..common import options, orbit_options, radio_options, values
+from . import payloads
+from .uplink import Uplink
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@
 import argparse
 from typing import Any
 
-from ..studies.planning import LinkBudget
+from ...studies.planning import LinkBudget
 from . import values
 
 # LinkBudget's field: option, unit, range, help.

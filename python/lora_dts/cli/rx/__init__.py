@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from ..errors import InputError
-from ..outputs.opening import open_outputs
-from ..recordings import check_writable, create_recording, open_recording
-from ..settings import candidate_log
-from ..station.reception.channels import Channel, implied_center
-from ..station.reception.diagnosis import Diagnosis
-from ..station.reception.flowgraph import Reception
-from ..station.reception.inputs import Input, RecordingInput, open_radio_input
-from . import options, output_options, radio_options, rx_options, values
-from .progress import RecordingProgress
-from .setting_options import add_settings
+from ...errors import InputError
+from ...outputs.opening import open_outputs
+from ...recordings import check_writable, create_recording, open_recording
+from ...settings import candidate_log
+from ...station.reception.channels import Channel, implied_center
+from ...station.reception.diagnosis import Diagnosis
+from ...station.reception.flowgraph import Reception
+from ...station.reception.inputs import Input, RecordingInput, open_radio_input
+from ..common import options, output_options, radio_options, values
+from ..common.progress import RecordingProgress
+from ..common.setting_options import add_settings
+from . import settings
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--channel",
         action="append",
-        type=rx_options.channel_option,
+        type=settings.channel_option,
         metavar="HZ[:SF[:BW]]",
         help="one of several channels, like 868.3M:9, or with a sign, like +200k, from the centre",
     )
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser.add_argument_group("overlapping frames"), "Cancellation")
     add_settings(parser.add_argument_group("delivery"), "Delivery")
     radio_options.add_arguments(parser)
-    rx_options.add_doppler_options(parser)
+    settings.add_doppler_options(parser)
     output_options.add_arguments(parser)
 
     add = parser.add_argument_group("watching").add_argument
@@ -75,8 +76,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    channels = rx_options.wanted_channels(args)
-    doppler = rx_options.doppler_settings(args, channels)
+    channels = settings.wanted_channels(args)
+    doppler = settings.doppler_settings(args, channels)
     if args.record == "-" or (args.record_format and not args.record):
         raise InputError("--record needs the name of a file")
     if args.truth and not args.plot:
@@ -138,8 +139,8 @@ def _receive(args: argparse.Namespace, reception: Reception) -> None:
     if args.record:
         taken += check_writable(args.record, args.overwrite, sigmf=True, inputs=taken)
     if args.plot:
-        from ..recordings.plot import ReceptionPlot
-        from ..recordings.truth import read_truth
+        from ...recordings.plot import ReceptionPlot
+        from ...recordings.truth import read_truth
 
         taken += check_writable(args.plot, args.overwrite, inputs=taken)
         plot = ReceptionPlot(

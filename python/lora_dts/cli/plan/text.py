@@ -3,8 +3,8 @@
 
 from typing import Any
 
-from ..units import format_number
-from .columns import print_columns
+from ...units import format_number
+from ..common.columns import print_columns
 
 Plan = dict[str, Any]
 

@@ -9,11 +9,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from ..errors import InputError, RunError
-from ..files import check_destination
-from ..studies.grid import Point
-from ..studies.results import Row, check_name, counts_to_resume, write_results
-from ..studies.sweep import Sweep
+from ...errors import InputError, RunError
+from ...files import check_destination
+from ...studies.grid import Point
+from ...studies.results import Row, check_name, counts_to_resume, write_results
+from ...studies.sweep import Sweep
 from . import values
 from .progress import progress_bar
 

@@ -6,9 +6,9 @@ import logging
 import time
 from typing import Any
 
-from .. import core
-from ..errors import InputError
-from . import options, orbit_options
+from ... import core
+from ...errors import InputError
+from ..common import options, orbit_options
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ class Uplink:
     def _predict(self, unix_s: float, airtime_s: float) -> Any:
         import numpy as np
 
-        from ..orbits import Orbit
+        from ...orbits import Orbit
 
         if isinstance(self._prediction, Orbit):
             below = bool(self._prediction.look(unix_s).elevation_deg < 0)

@@ -14,14 +14,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..files import NewFile, NewPlot
-from ..orbits import Orbit, Pass, write_doppler_file
-from ..orbits.prediction import MAX_TABLE_ROWS, Array
-from ..units import format_utc
-from . import orbit_options, pass_targets, values
-from .columns import print_columns
-from .pass_targets import Target
+from ...errors import InputError
+from ...files import NewFile, NewPlot
+from ...orbits import Orbit, Pass, write_doppler_file
+from ...orbits.prediction import MAX_TABLE_ROWS, Array
+from ...units import format_utc
+from ..common import orbit_options, values
+from ..common.columns import print_columns
+from .targets import Target, chosen_targets, skipping
 
 # JSON key: heading, decimals in JSON, decimals in text.
 _CURVE = {
@@ -94,7 +94,7 @@ def run(args: argparse.Namespace) -> int:
         args.elements = "/dev/stdin"
     if args.start_time is None:
         args.start_time = float(math.floor(time.time()))
-    targets = pass_targets.chosen_targets(args)
+    targets = chosen_targets(args)
     if not wants_curve:
         _list_passes(args, targets)
         return 0
@@ -111,7 +111,7 @@ def _list_passes(args: argparse.Namespace, targets: list[Target]) -> None:
     days = 1 if args.days is None else args.days
     rows, followed = [], []
     for target in targets:
-        with pass_targets.skipping(len(targets) > 1):
+        with skipping(len(targets) > 1):
             passes = target.orbit.passes(args.start_time, days * 86400, args.min_elevation)
             named = target.keys() if len(targets) > 1 else {}
             rows += [named | _describe(target.orbit, one, target.freq_hz) for one in passes]
@@ -174,7 +174,7 @@ def _give_curve(args: argparse.Namespace, target: Target, named: bool) -> None:
         out.write(text.getvalue().encode())
         _log.info("wrote %s: %s, %s", args.out, orbit.elements, span)
     if plot:
-        from ..orbits.plot import curve_figure
+        from ...orbits.plot import curve_figure
 
         plot.save(curve_figure(orbit, freq_hz, times, curve))
         _log.info("wrote %s: %s, %s", args.plot, orbit.elements, span)

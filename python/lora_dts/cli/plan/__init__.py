@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import core
-from ..errors import InputError
-from ..files import NewPlot
-from ..orbits import DopplerFile, Orbit, RangeFile
-from ..studies.planning import (
+from ... import core
+from ...errors import InputError
+from ...files import NewPlot
+from ...orbits import DopplerFile, Orbit, RangeFile
+from ...studies.planning import (
     Link,
     LinkBudget,
     Visibility,
@@ -24,12 +24,12 @@ from ..studies.planning import (
     stock_limits,
     total_s,
 )
-from ..studies.planning_simulation import simulated_windows
-from ..units import format_number, format_utc
-from . import options, orbit_options, values
-from .budget_options import add_budget_options, given_budget
-from .plan_text import describe_frames, print_plan
-from .progress import progress_bar
+from ...studies.planning_simulation import simulated_windows
+from ...units import format_number, format_utc
+from ..common import options, orbit_options, values
+from ..common.budget_options import add_budget_options, given_budget
+from ..common.progress import progress_bar
+from .text import describe_frames, print_plan
 
 STOCK = "stock radio"
 _PAYLOAD_BYTES = 51
@@ -100,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print_plan(plan)
     if plot:
-        from ..studies.planning_plot import plan_figure
+        from ...studies.planning_plot import plan_figure
 
         plot.save(plan_figure(link, windows, f"{describe_frames(plan)}\n{orbit_text}"))
     return 0

@@ -3,8 +3,8 @@
 
 import argparse
 
-from ..errors import InputError
-from ..radios.settings import RadioSettings, parse_gain
+from ...errors import InputError
+from ...radios.settings import RadioSettings, parse_gain
 from . import values
 
 
