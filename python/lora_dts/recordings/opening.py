@@ -11,7 +11,6 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..textfile import FilePath
-from . import joining
 from .containers import Container, open_container
 from .content import unpacked_name
 from .layout import Layout
@@ -64,8 +63,19 @@ def open_recording(
             parts.setdefault(each and part.files[0].resolve(), part)
         for note in notes - {""} if start_time is None else ():
             _log.info("%s; --start overrides it", note)
-        joined = joining.join(list(parts.values()))
-        recording = Recording(joined, center_hz, start_time, channel_hz, swap_iq)
+        first, *further = parts.values()
+        recording = Recording(
+            first.name,
+            first.files,
+            first.descriptor,
+            first.layout,
+            center_hz,
+            start_time,
+            channel_hz,
+            swap_iq,
+            content=first.content,
+            further=further,
+        )
         on_failure.pop_all()
     return recording
 

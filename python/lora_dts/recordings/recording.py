@@ -3,14 +3,18 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from .. import _native
 from ..errors import InputError, RunError
 from ..units import format_number, format_utc
+from .containers import Container
+from .content import Content
 from .feed import Feed
-from .joining import Joined, Stretch
+from .joining import Stretch, join
+from .layout import Layout
 from .sample_types import Samples
 from .signedness import other_signedness
 
@@ -31,12 +35,20 @@ class Recording:
 
     def __init__(
         self,
-        joined: Joined,
+        name: str,
+        files: list[Path],
+        descriptor: int | None,
+        layout: Layout,
         center_hz: float | None,
         start_time: float | None,
         channel_hz: float | None,
-        swap_iq: bool,
+        swap_iq: bool = False,
+        *,
+        content: Content | None = None,
+        further: Sequence[Container] = (),
     ) -> None:
+        content = content or Content(name, files[0] if files else None)
+        joined = join([Container(name, files, content, layout, descriptor), *further])
         first, *others = joined.parts
         self.name = first.name + (f" and {len(others)} more" if others else "")
         self.files = [file for part in joined.parts for file in part.files]
