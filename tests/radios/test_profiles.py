@@ -70,4 +70,4 @@ def test_the_kernel_shows_who_has_a_radio_and_who_may(hackrf_on_usb, monkeypatch
 
 def test_doctor_names_the_package_for_a_radio_that_is_plugged_in(hackrf_on_usb):
     (finding,) = doctor._radios()
-    assert finding.status == "problem" and finding.remedy.endswith("soapysdr-module-hackrf")
+    assert "no driver" in finding.detail and finding.remedy.endswith("soapysdr-module-hackrf")

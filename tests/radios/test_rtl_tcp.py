@@ -2,6 +2,7 @@
 """The real rtl_tcp, on loopback and on the stand-in librtlsdr."""
 
 import json
+import math
 import socket
 import subprocess
 import threading
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from gnuradio import blocks, gr
 from gnuradio.lora_dts.errors import InputError, RunError
 from gnuradio.lora_dts.radios import open_radio, rtl_tcp
 from gnuradio.lora_dts.radios.select import parse_device
@@ -94,3 +96,22 @@ def test_the_ways_to_write_a_server(text, address):
     else:
         with pytest.raises(InputError, match="rtl_tcp=HOST:PORT"):
             rtl_tcp._address(arguments)
+
+
+def test_what_the_flowgraph_is_too_slow_for_is_one_marked_overflow():
+    ours, theirs = socket.socketpair()
+    source, sink, graph = rtl_tcp._Source(ours), blocks.vector_sink_c(), gr.top_block()
+    source.commanded_s = -math.inf
+    source.start()
+    theirs.sendall(b"\xff\x00" * rtl_tcp._QUEUE_BYTES + b"\xff")  # twice what it holds
+    graph.connect(source, blocks.keep_one_in_n(8, 1000), sink)
+    graph.start()
+    theirs.sendall(b"\x00")
+    while not sink.tags():
+        theirs.sendall(b"\xff\x00" * 1000)
+    graph.stop()
+    graph.wait()
+    theirs.close()
+    (tag,) = sink.tags()
+    assert 2000 * tag.offset == pytest.approx(rtl_tcp._QUEUE_BYTES, rel=0.1)
+    assert set(sink.data()) == {(127.5 - 127.5j) / 128}  # I and Q stay in step across odd reads.

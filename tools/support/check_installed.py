@@ -2,6 +2,7 @@
 """Usage: PREFIX. Uses the copy that is installed there, as a user would, in the current folder."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -24,6 +25,7 @@ if __name__ == "__main__":
     prefix = Path(sys.argv[1])
     command = prefix / "bin/lora-dts"
 
+    os.environ["SOAPY_SDR_ROOT"] = str(prefix / "none")  # With no driver, doctor opens no radio.
     findings = [json.loads(line) for line in run(command, "doctor", "--json").splitlines()]
     for subject in ("gr-lora_dts", "Companion"):
         found = next(finding for finding in findings if finding["subject"] == subject)

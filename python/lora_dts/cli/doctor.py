@@ -177,7 +177,7 @@ def _radios() -> Iterator[Finding]:
         installed = {radio.driver, (profile.package or "").rpartition("-")[2]} & {*modules, "uhd"}
         if not installed:
             detail = f"{profile.title} is plugged in, and has no driver"
-            yield Finding("problem", "Radio", detail, drivers.how_to_install(radio.driver))
+            yield Finding("note", "Radio", detail, drivers.how_to_install(radio.driver))
         elif radio.driver != "rtlsdr" or not dongles:
             yield _radio(f"{profile.title}: --device {radio.driver}", troubles.usb_trouble(radio))
 
