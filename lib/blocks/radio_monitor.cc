@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/lora_dts/radio_monitor.h>
 
+#include "blocks/stream_check.h"
 #include "dsp/check.h"
 
 #include <gnuradio/block_detail.h>
@@ -141,6 +142,7 @@ private:
         piece& taken = d_held.emplace_back();
         taken.samples.assign(samples, samples + count);
         read_tags_at(first, taken);
+        d_check.advance(count, *d_logger);
         d_arrived_s = host_time();
         d_clock.arrive(first + count, d_arrived_s - d_host_origin_s);
         taken.skipped_s = d_clock.time_s(0);
@@ -204,6 +206,7 @@ private:
         for (const tag_t& tag : d_tags) {
             if (tag.offset != sample)
                 continue;
+            d_check.observe(tag);
             if (tag.key == d_time_key) {
                 marked = true;
                 if (const auto radio_s = read_time(tag.value); radio_s && d_timestamps)
@@ -253,6 +256,7 @@ private:
     const bool d_timestamps;
     const double d_host_origin_s = std::floor(host_time());
     radio_clock d_clock;
+    stream_check d_check{d_sample_rate}; ///< here, since the radio's tags go no further
     std::deque<piece> d_held;
     double d_arrived_s = 0;
     double d_first_skipped_s = 0;

@@ -97,3 +97,10 @@ def test_a_message_moves_the_channel_and_a_bad_one_does_not(chain, capfd):
     sink.wait_for(9000)
     assert channel.state()["time_s"] == pytest.approx(201, abs=0.2)
     assert "".join(capfd.readouterr()).count("dropped a position") == 2
+
+
+@pytest.mark.parametrize("rate", [1e6, 2e6])
+def test_a_radio_monitor_says_when_its_rate_is_not_the_radios(chain, tag, capfd, rate):
+    source = blocks.vector_source_c(np.ones(999), tags=[tag(0, "rx_rate", 2e6)])
+    chain(source, lora_dts.radio_monitor(rate, start_time=2e9))[0].run()
+    assert ("tags say 2000000" in "".join(capfd.readouterr())) == (rate != 2e6)
