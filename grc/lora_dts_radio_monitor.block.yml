@@ -21,6 +21,13 @@ parameters:
   options: [None]
   option_labels: [Never]
   hide: ${ 'part' if duration_s is None else 'none' }
+- id: timestamps
+  label: Use Radio's Timestamps
+  dtype: bool
+  default: 'True'
+  options: ['True', 'False']
+  option_labels: ['Yes', 'No']
+  hide: ${ 'part' if timestamps else 'none' }
 
 inputs:
 - domain: stream
@@ -44,6 +51,7 @@ templates:
         sample_rate=${sample_rate},
         start_time=companion.unix_time(${start_time}),
         duration_s=${duration_s},
+        timestamps=${timestamps},
     )
 
 documentation: >-
@@ -52,6 +60,7 @@ documentation: >-
   from overflowing the radio.
 
 
-  Time comes from the computer's clock, unless Start Time gives that of the first sample.
+  Time comes from the computer's clock, unless Start Time gives that of the first sample. With a
+  Start Time and an RTL-SDR, do not use the radio's timestamps: its driver miscounts them.
 
 file_format: 1

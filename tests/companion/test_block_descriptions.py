@@ -79,7 +79,7 @@ SETTINGS = {
     "frame_printer": {"style": "json", "bad_crc": False, "path": "frames.jsonl"},
     "midamble_inserter": {"interval": 5},
     "modulator": BURST,
-    "radio_monitor": {"sample_rate": 1e6, "start_time": 2e9, "duration_s": 30},
+    "radio_monitor": {"sample_rate": 1e6, "start_time": 2e9, "duration_s": 30, "timestamps": False},
     "receiver": {
         **LISTENING,
         "fft_padding": 4,
