@@ -67,7 +67,8 @@ def test_figure_marks_frames_and_compares_doppler(tmp_path):
 def coloured(tmp_path, samples):
     """The level of the cells that are shown as signal, with each cell's seconds and kHz."""
     plot = ReceptionPlot(tmp_path / "a.png", 250e3)
-    plot._waterfall.write(samples)
+    for piece in np.array_split(samples, 300):
+        plot._write(piece)
     image = plot.figure().axes[0].images[1]
     over_db, (_, span_s, _, _) = image.get_array().filled(np.nan), image.get_extent()
     khz, times_s = np.meshgrid(
@@ -78,20 +79,21 @@ def coloured(tmp_path, samples):
     return over_db, times_s, khz
 
 
-# Each SNR is 8 dB over the receiver's limit. At SF12 it adds 2 %, so its box is rough.
+# Each SNR is 8 dB over the receiver's limit. At SF12 that adds 2 % to the power.
 @pytest.mark.parametrize(
-    ("sf", "snr_db", "share"), [(7, -4.5, 0.5), (10, -12.6, 0.5), (12, -17.5, 0.25)]
+    ("sf", "snr_db", "size", "inverted"),
+    [(7, -4.5, 50, False), (10, -12.6, 50, False), (11, -15.2, 15, True), (12, -18, 15, False)],
 )
-def test_a_weak_frame_shows_though_it_was_not_received(tmp_path, sf, snr_db, share):
-    form = core.FrameFormat(sf=sf)
-    length_s = core.time_on_air_s(form, 50)
-    sent = core.transmit(bytes(range(50)), form, 250e3, 40e3, delay_s=3)
+def test_a_weak_frame_shows_though_it_was_not_received(tmp_path, sf, snr_db, size, inverted):
+    form = core.FrameFormat(sf=sf, invert_iq=inverted)
+    length_s = core.time_on_air_s(form, size)
+    sent = core.transmit(bytes(range(size)), form, 250e3, 40e3, delay_s=3)
     sent = np.pad(sent, (0, 2_500_000 - len(sent)))
     noise = core.Noise(sf).samples(len(sent), 2 * 10 ** (-snr_db / 10))
     over_db, times_s, khz = coloured(tmp_path, sent + noise)
     from_middle = np.abs(times_s - 3 - length_s / 2) / length_s
     inside = over_db[(from_middle < 0.5) & (np.abs(khz - 40) < 62)]
-    assert np.isfinite(inside).mean() > share
+    assert np.isfinite(inside).mean() > 0.5
     assert np.nanmedian(inside) == pytest.approx(snr_db, abs=3)
     assert np.isfinite(over_db[from_middle > 1.5]).mean() < 0.002
 

@@ -99,6 +99,12 @@ def test_only_a_weak_frame_is_called_weak(rx_here):
     assert "too weak" in checks(rx_here("air.cf32 --rate 250k --sf 7")[1])[0]
 
 
+def test_a_mistuned_frame_too_weak_for_the_spectrum_is_found(rx_here):
+    sent = core.transmit(b"hi", core.FrameFormat(sf=12), 500e3, 150e3, delay_s=0.1)
+    core.Noise(1).add(np.pad(sent, (0, 50_000)), 4 * 10**2).tofile("air.cf32")  # -20 dB
+    assert checks(rx_here("air.cf32 --rate 500k --sf 12")[1])[0].startswith("--offset 150k")
+
+
 def test_a_plot_is_advised_only_if_there_is_none(rx_here, air):
     air(0.1)
     assert "--plot" in rx_here(f"{RAW} --sf 7")[1]

@@ -9,7 +9,7 @@ own floor, since a radio's filters shape the noise.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -25,23 +25,31 @@ _PLACES = 4  # A box is tried at this many places along its own length.
 _MOST_BOXES = 300  # of one shape in one round
 _DYNAMIC_RANGE = 1e-7  # A simulation with no noise has no floor of its own.
 _ROUNDS = 3  # What one finds has no part in the next one's floor.
+_PLAIN_EXCESS = 0.1  # Its power alone places a signal that is this strong.
 
 
-class _Box(NamedTuple):
-    strength: float
+class Box(NamedTuple):
     rows: slice
     bins: slice
     excess: float  # of its power over the floor's, as a share of that
+    strength: float = 0
 
 
-def excess_db(power: Array, looks: Array) -> Array:
+def excess_db(power: Array, looks: Array, known: Iterable[Box] = ()) -> Array:
     """For each cell by time and frequency, signal over noise in dB, or NaN where none is sure.
 
-    `looks` is how many independent powers each row's cells are the mean of.
+    `looks` is how many independent powers each row's cells are the mean of. `known` are signals
+    that were found by other means.
     """
     weights = np.where(np.isfinite(power), looks[:, None], 0.0)
     power = np.nan_to_num(power, posinf=0)
     found = np.full(power.shape, np.nan)
+    usual = (power * weights).sum(axis=0) / np.maximum(weights.sum(axis=0), 1)
+    for rows, bins, excess, _ in known:
+        if (
+            weights[rows, bins] * (power[rows, bins] - (1 + _PLAIN_EXCESS) * usual[bins])
+        ).sum() < 0:
+            found[rows, bins] = excess
     for _ in range(_ROUNDS if power.any() else 0):
         free = weights * np.isnan(found)
         floor = (power * free).sum(axis=0) / np.maximum(free.sum(axis=0), 1)
@@ -56,7 +64,7 @@ def excess_db(power: Array, looks: Array) -> Array:
     return np.asarray(10 * np.log10(found))
 
 
-def _sure_boxes(ratio: Array, weights: Array) -> Iterator[_Box]:
+def _sure_boxes(ratio: Array, weights: Array) -> Iterator[Box]:
     rows, bins = ratio.shape
     # The sum over any box comes from its four corners in these.
     totals = np.pad(
@@ -84,7 +92,7 @@ def _sure_boxes(ratio: Array, weights: Array) -> Iterator[_Box]:
         peaks = np.argwhere(sure & (strength == maximum_filter(strength, _PLACES + 1)))
         for i, j in peaks[np.argsort(-strength[tuple(peaks.T)])[:_MOST_BOXES]]:
             place = slice(firsts[i], firsts[i] + length), slice(lows[j], lows[j] + width)
-            yield _Box(strength[i, j], *place, level[i, j] - 1)
+            yield Box(*place, level[i, j] - 1, strength[i, j])
 
 
 def _sizes(most: int) -> list[int]:

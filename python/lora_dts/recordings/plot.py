@@ -13,7 +13,9 @@ from ..files import NewPlot
 from ..textfile import FilePath, printable
 from ..units import format_number, format_utc
 from .estimate_plot import Course, draw_estimates
+from .sample_types import Samples
 from .sink import SampleSink
+from .slow_chirps import SlowChirps
 from .truth import Curve
 from .waterfall import Waterfall
 from .waterfall_plot import draw_waterfall
@@ -39,6 +41,7 @@ class ReceptionPlot:
     """Watches a run in fixed memory, and draws it at the end. Making one creates no file.
 
     `truth` is the true Doppler of a simulated recording. `estimator` is a name for the legend.
+    Weak frames of SF11 and SF12 show best if they are `bw_hz` wide.
     """
 
     def __init__(
@@ -51,6 +54,7 @@ class ReceptionPlot:
         overwrite: bool = False,
         truth: Curve | None = None,
         estimator: str = "estimate",
+        bw_hz: float = 125e3,
     ) -> None:
         self._file = NewPlot(path, overwrite)
         self.path = self._file.path
@@ -60,7 +64,8 @@ class ReceptionPlot:
         self.start_time = start_time
         self._title = printable(title)
         self._waterfall = Waterfall(sample_rate)
-        self._sink = SampleSink(sample_rate, self._waterfall.write, self._waterfall.set_time)
+        self._chirps = SlowChirps(sample_rate, bw_hz)
+        self._sink = SampleSink(sample_rate, self._write, self._set_time)
         self._lock = threading.Lock()
         self._marks: list[tuple[float, _Mark]] = []
         self._truth = truth
@@ -72,6 +77,14 @@ class ReceptionPlot:
 
     def sink(self) -> SampleSink:
         return self._sink
+
+    def _write(self, samples: Samples) -> None:
+        self._waterfall.write(samples)
+        self._chirps.write(samples)
+
+    def _set_time(self, time_s: float) -> None:
+        self._waterfall.set_time(time_s)
+        self._chirps.set_time(time_s)
 
     def add_frame(
         self, frame: Mapping[str, Any], estimates: Mapping[str, Any] | None = None
@@ -115,7 +128,7 @@ class ReceptionPlot:
         )
         above, below = run.subplots(2, sharex=True, height_ratios=(3, 2))
         outlines = {bad: [_box(mark) for mark in marks if mark.bad == bad] for bad in (False, True)}
-        span_s = draw_waterfall(above, self._waterfall, outlines)
+        span_s = draw_waterfall(above, self._waterfall, self._chirps.trains(), outlines)
         center = "the centre" if self.center_hz is None else format_number(self.center_hz, "Hz")
         above.set_ylabel(f"Frequency from {center} (kHz)")
         curves = {"": self._truth} if self._truth else dict(predicted or {})

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter
 
-from .faint import excess_db
+from .faint import Box, excess_db
+from .slow_chirps import Train
 from .waterfall import Waterfall
 
 Outline = Sequence[tuple[float, float]]  # four corners, in seconds and kHz
@@ -26,11 +27,15 @@ _SMOOTHED_CELLS = 5  # of the mean spectrum
 
 
 def draw_waterfall(
-    axes: Any, waterfall: Waterfall, outlines: Mapping[bool, Sequence[Outline]]
+    axes: Any,
+    waterfall: Waterfall,
+    trains: Sequence[Train],
+    outlines: Mapping[bool, Sequence[Outline]],
 ) -> float:
     """`outlines` are by whether the CRC is bad. Returns the seconds that it spans."""
     power, looks, span_s = waterfall.cells(_ROWS, _BINS_PER_CELL)
-    over_db = excess_db(power, looks)
+    boxes = [_box_of(train, power.shape, span_s, waterfall.sample_rate) for train in trains]
+    over_db = excess_db(power, looks, boxes)
     top_db = max(0, np.nanmax(over_db, initial=0))
     mean = np.nansum(power * looks[:, None], axis=0) / max(1, looks.sum())
     # The lowest bins lie on the skirts of a radio's filter, and are no measure of the floor.
@@ -58,12 +63,18 @@ def draw_waterfall(
     if known.size:
         _draw_spectrum(axes, mean, edge_khz)
     count = sum(map(len, outlines.values()))
-    for bad, boxes in outlines.items():
-        if boxes:
-            _draw_outlines(axes, boxes, *_STYLES[bad], width=1.2 if count < 100 else 0.4)
+    for bad, corners in outlines.items():
+        if corners:
+            _draw_outlines(axes, corners, *_STYLES[bad], width=1.2 if count < 100 else 0.4)
     if count:
         axes.legend(loc="upper right", facecolor="0.6", ncols=2)
     return span_s
+
+
+def _box_of(train: Train, shape: tuple[int, ...], span_s: float, sample_rate: float) -> Box:
+    first, last = (int(shape[0] * at_s / span_s) for at_s in (train.start_s, train.end_s))
+    low, high = (int(shape[1] * (hz / sample_rate + 0.5)) for hz in train.band_hz())
+    return Box(slice(first, last + 1), slice(max(0, low), high + 1), train.snr)
 
 
 def _smoothed(power: Any, looks: Any) -> Any:

@@ -152,6 +152,7 @@ def _receive(args: argparse.Namespace, reception: Reception) -> None:
             args.overwrite,
             read_truth(args.truth, source.sample_rate) if args.truth else None,
             str(args.estimator or "tracking"),
+            reception.channels[0].bw_hz,
         )
 
     def date_outputs() -> None:

@@ -34,6 +34,9 @@ def survey(
     samples = excerpt.samples()
     bursts = [(burst.offset_hz, burst.bw_hz) for burst in find_bursts(samples, sample_rate)]
     own = [(channel.offset_hz or 0.0, channel.bw_hz) for channel in channels[:_MAX_CHANNELS]]
+    # On a long stream of noise, this would cost as much as the whole run of a single SF.
+    if not bursts and (excerpt.whole or channels[0].settings["sf"] == "auto"):
+        bursts = _slow_chirps(samples, sample_rate, channels[0].bw_hz)
     if not (bursts or saw_preambles or excerpt.whole):
         return None
     mirrored = [(-offset_hz, bw_hz) for offset_hz, bw_hz in own]
@@ -44,6 +47,17 @@ def survey(
                 return finding
             cut = cut or finding
     return cut
+
+
+def _slow_chirps(samples: Samples, rate: float, bw_hz: float) -> list[tuple[float, float]]:
+    """The place of frames that are too weak for their power to show."""
+    from ...recordings.slow_chirps import SlowChirps
+
+    chirps = SlowChirps(rate, bw_hz)
+    for start in range(0, len(samples), _STEP_SAMPLES):
+        chirps.write(samples[start : start + _STEP_SAMPLES])
+    longest = max(chirps.trains(), key=lambda train: train.chirps, default=None)
+    return [(sum(longest.band_hz()) / 2, bw_hz)] if longest else []
 
 
 def _read(samples: Samples, rate: float, offset_hz: float, bw_hz: float) -> Iterator[Finding]:
