@@ -5,13 +5,22 @@ import json
 import re
 import signal
 import time
+from collections import Counter
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import replay_soak
 import sigmf
+from gnuradio import blocks
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.errors import RunError
+from gnuradio.lora_dts.radios.profiles import Profile
+from gnuradio.lora_dts.radios.settings import RadioSettings
+from gnuradio.lora_dts.recordings.sink import SampleSink
+from gnuradio.lora_dts.station.reception import inputs
+from gnuradio.lora_dts.station.reception.runner import Runner
 from gnuradio.lora_dts.crowd import Crowd, Traffic
 from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.units import format_utc, parse_utc
@@ -136,6 +145,18 @@ def test_a_lost_radio_is_a_clear_error_and_loses_no_frame(cli, air):
     assert "lost the radio" in result.stderr
     assert json.loads(result.stdout)["payload"] == "01"
     assert len(json.loads(Path("pass.sigmf-meta").read_text())["annotations"]) == 1
+
+
+def test_a_graph_that_is_held_up_is_not_blamed_on_the_radio(monkeypatch):
+    monkeypatch.setattr(inputs, "PATIENCE_S", 0.2)
+    monkeypatch.setattr(inputs, "_STUCK_S", 1.0)
+    radio = SimpleNamespace(name="it", sample_rate=1e5, center_hz=437e6, has_true_timestamps=True)
+    radio.block, radio.profile, radio.check = blocks.null_source(8), Profile(), lambda: None
+    source, runner = inputs.RadioInput(radio, RadioSettings("it", start_time=0)), Runner(False)
+    slow_disk = SampleSink(1e5, lambda _: runner.stopping.wait(), lambda _: None)
+    runner.graph.connect(source.connect(runner.graph), slow_disk)
+    with pytest.raises(RunError, match="nothing took its samples for 1 s"):
+        runner.run(lambda: source.tick(0, Counter()))
 
 
 def test_tx_notices_a_lost_radio(cli):

@@ -16,15 +16,22 @@ from ..terminal import ERASE_LINE
 
 log = logging.getLogger(__name__)
 
+PATIENCE_S = 3.0
+
 
 class Watchdog:
     """GNU Radio's radio blocks retry for ever, so a lost radio shows only as a count that stops."""
 
-    def __init__(self, complaint: str, patience_s: float = 3.0) -> None:
-        self._complaint = complaint
+    def __init__(
+        self,
+        complaint: str,
+        patience_s: float = PATIENCE_S,
+        remedy: str = "check its cable and its power",
+    ) -> None:
+        self._message = f"lost the radio: {complaint} for {patience_s:g} s; {remedy}"
         self._patience_s = patience_s
         self._count = 0
-        self._idle_s = -patience_s  # A radio is slower to start than to go on.
+        self._idle_s = -PATIENCE_S  # A radio is slower to start than to go on.
         self._checked_s = time.monotonic()
 
     def check(self, count: int, expected: bool = True) -> None:
@@ -36,10 +43,7 @@ class Watchdog:
         if count != self._count or not expected:
             self._count, self._idle_s = count, 0.0
         if self._idle_s > self._patience_s:
-            raise RunError(
-                f"lost the radio: {self._complaint} for {self._patience_s:g} s; "
-                "check its cable and its power"
-            )
+            raise RunError(self._message)
 
 
 def describe_totals(now: Any, before: Any, frames: int, reports_overflows: bool = True) -> str:

@@ -15,7 +15,7 @@ from gnuradio import gr
 from ... import _native
 from ...radios import Radio
 from ...radios.settings import RadioSettings, tuned_radio
-from ...radios.status import StatusLine, Watchdog, describe_totals
+from ...radios.status import PATIENCE_S, StatusLine, Watchdog, describe_totals
 from ...recordings import Recording
 from ...recordings.sample_types import Samples
 from ...units import format_number
@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 # A satellite's further transmitters this near its first still fit the band of an RTL-SDR.
 _NEARBY_HZ = 700e3
+# A slow disk can hold up the whole graph for many seconds, which should cost only an overflow.
+_STUCK_S = 60.0
 
 
 class Input(ABC):
@@ -145,7 +147,10 @@ class RadioInput(Input):
         self._status = StatusLine(
             self.monitor.totals, settings.status_s, radio.profile.reports_overflows
         )
-        self._watchdog = Watchdog(f"{radio.name} gave no samples")
+        self._watchdog = Watchdog(f"{radio.name} gave no samples", PATIENCE_S)
+        self._stuck_watchdog = Watchdog(
+            "nothing took its samples", _STUCK_S, "an output or the disk is stuck"
+        )
 
     def connect(self, graph: gr.top_block) -> Any:
         mirror = []
@@ -169,9 +174,18 @@ class RadioInput(Input):
 
     def tick(self, frames: int, counts: Mapping[str, int]) -> None:
         self._radio.check()
+        received = self.monitor.totals().received
         # Receivers that are still at work may be what holds the radio back.
-        self._watchdog.check(self.monitor.totals().received + counts["samples"])
+        progress = received + counts["samples"]
+        self._watchdog.check(progress, expected=self._given() <= received)
+        self._stuck_watchdog.check(progress)
         self._status.update(frames, counts["retries_shed"])
+
+    def _given(self) -> int:
+        try:
+            return int(self._radio.block.nitems_written(0))
+        except RuntimeError:  # The flowgraph has not started yet.
+            return 0
 
     def drain(self) -> None:
         self.monitor.finish()
