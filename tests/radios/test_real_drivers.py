@@ -41,7 +41,9 @@ def test_time_is_right_across_an_overflow(on_radio, told, utc_error_s, driver, o
     frames = [frame for frame in lines(result) if frame["crc"] == "ok"]
     first_s = parse_utc("2026-03-01") if "--start" in options else told()["started"]
     assert frames[0]["start_s"] < 0.7 and frames[-1]["start_s"] > 1.1
-    assert max(abs(utc_error_s(frame, first_s)) for frame in frames) < UTC_TOLERANCE_S
+    worst_s = max(abs(utc_error_s(frame, first_s)) for frame in frames)
+    print(f"{driver} {options}: utc is out by {1e3 * worst_s:.1f} ms at most")  # for the manual
+    assert worst_s < UTC_TOLERANCE_S
 
     meta = json.loads(Path("pass.sigmf-meta").read_text())
     rate = meta["global"]["core:sample_rate"]

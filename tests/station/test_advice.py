@@ -27,7 +27,7 @@ def checks(said):
         ({"bw_hz": 62.5e3, "sf": 8}, "--sf 8", "--bw 62.5k"),
         ({"bw_hz": 500e3, "sf": 9}, "--sf 9", "--bw 500k"),
         ({"sync_word": 0x34}, "--sf 7 --sync-word 0x12", "--sync-word 0x34"),
-        ({"offset_hz": 80e3}, "--sf 7", "--offset 80k"),
+        ({"offset_hz": 140e3}, "--sf 7", "--offset 140k"),
         ({"offset_hz": -420e3}, "--sf 7", "--offset -420k"),
         ({"offset_hz": 200e3}, "--sf 7 --offset -200k", "--offset 200k"),
         ({"offset_hz": 250e3}, "--sf 7 --center 437M", "--freq 437.25M"),
@@ -66,9 +66,9 @@ def test_the_true_cause_is_first(rx_here, air, frame, options, first):
 
 @pytest.mark.parametrize("crc", [True, False])
 def test_a_carrier_past_the_search_is_told_how_far_to_search(rx_here, air, crc):
-    air(0.2, (0.01, PAYLOAD, {"offset_hz": -21e3, "crc": crc}))
+    air(0.2, (0.01, PAYLOAD, {"offset_hz": -170e3, "crc": crc}))
     (only,) = checks(rx_here(f"{RAW} --sf 7 --max-offset 5k")[1])
-    assert "21 kHz below" in only
+    assert "170 kHz below" in only
     wider = re.search(r"--max-offset \w+", only)[0]
     assert [frame["payload"] for frame in rx_here(f"{RAW} --sf 7 {wider}")[0]] == [PAYLOAD]
 

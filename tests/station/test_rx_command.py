@@ -74,8 +74,8 @@ def test_twin_satellites_give_each_frame_once(rx, air, elements, norbi_pass):
 def test_an_orbit_brings_doppler_into_the_search_range(cli, rx, elements, norbi_pass):
     orbit, overhead = norbi_pass
     start = format_utc(overhead.peak_unix_s - 150)
-    link = f"--elements {elements} --norad 46494 --station 52,5,0 --bw 62.5k"
-    cli(f"tx --hex 0102 --repeat 2 --bw 62.5k --freq 2.4G --start {start} --out a.sigmf")
+    link = f"--elements {elements} --norad 46494 --station 52,5,0 --bw 31.25k"
+    cli(f"tx --hex 0102 --repeat 2 --bw 31.25k --freq 2.4G --start {start} --out a.sigmf")
     cli(f"channel a.sigmf b.sigmf --snr 5 {link}")
     narrow = "b.sigmf --sf 7 --max-offset 5k"
     assert rx(f"{narrow} {link} --no-correction") == []

@@ -142,7 +142,7 @@ class _Source(gr.sync_block):
 
     def __init__(self, connection: socket.socket) -> None:
         gr.sync_block.__init__(self, "rtl_tcp_source", None, [np.complex64])
-        self.set_min_output_buffer(_READ_BYTES)
+        self.set_min_output_buffer(0, _READ_BYTES)
         self.commanded_s = time.monotonic()
         self.lost: str | None = None
         self._socket = connection
