@@ -8,7 +8,7 @@ from gnuradio.lora_dts.orbits import Orbit, Pass
 from gnuradio.lora_dts.radios.tuning import needed_rate
 from gnuradio.lora_dts.satellites import Downlink, Satellite, find_satellite
 from gnuradio.lora_dts.station.feeds.made_up import overhead
-from gnuradio.lora_dts.station.sky.naming import name_sender
+from gnuradio.lora_dts.station.sky.naming import add_sender, name_sender
 from gnuradio.lora_dts.station.sky.schedule import Schedule
 from gnuradio.lora_dts.station.sky.targets import Target
 from hypothesis import given
@@ -129,3 +129,9 @@ def test_a_signature_wins_over_the_orbits():
     known = [flying("rs52sb", 100), flying("rs52se", 2000, rank=None)]
     assert name_sender(frame, START_S, known)[:2] == ("RS52SE", True)
     assert name_sender(frame, START_S, known[:1])[:2] == ("unknown", False)
+
+
+def test_a_frame_from_another_of_the_family_has_its_values_and_no_name():
+    frame = frame_of(flying("fossasat-2e19", 100))
+    assert add_sender(frame, START_S, [flying("fossasat-2e18", 100)]) is None
+    assert (frame["satellite"], frame["telemetry"]["satellite_text"]) == ("unknown", "FO019")

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -43,11 +43,17 @@ class _Suspect(NamedTuple):
     misfit: float | None  # None with no orbit, and infinite below the horizon
 
 
-def add_sender(frame: dict[str, Any], unix_s: float, known: Iterable[Target]) -> Target | None:
+def add_sender(frame: dict[str, Any], unix_s: float, known: Sequence[Target]) -> Target | None:
     """Gives the frame the keys that follow from its sender, who is returned if there is one."""
     name, certain, target, link = name_sender(frame, unix_s, known)
     frame |= {"satellite": name, "certain": certain}
     frame |= {"norad": None, "elevation_deg": None, "telemetry": {}}
+    if frame["crc"] != "bad":
+        # A family shares its layout, so the values can be read where the sender cannot be told.
+        payload, carrier_hz = bytes.fromhex(frame["payload"]), _carrier_hz(frame)
+        possible = [target] if target else [t for t in known if _link_of(t, frame, carrier_hz)]
+        readings = (telemetry.decode(each.satellite, payload) for each in possible)
+        frame["telemetry"] = next(filter(None, readings), {})
     if not (target and link):
         return None
     higher_hz = link.freq_hz - frame["freq_hz"]  # A neighbour's receiver may have heard it.
@@ -57,16 +63,13 @@ def add_sender(frame: dict[str, Any], unix_s: float, known: Iterable[Target]) ->
     with suppress(InputError):
         if orbit := target.orbit:
             frame["elevation_deg"] = round(float(orbit.look(unix_s).elevation_deg), 1)
-    if frame["crc"] != "bad":
-        payload = bytes.fromhex(frame["payload"])
-        frame["telemetry"] = telemetry.decode(target.satellite, payload) or {}
     return target
 
 
 def name_sender(frame: Mapping[str, Any], unix_s: float, known: Iterable[Target]) -> Sender:
     """The payload's word wins over the orbits'. A bad frame's sender is never certain."""
     good = frame["crc"] != "bad"
-    carrier_hz = frame["freq_hz"] + frame["freq_offset_hz"]
+    carrier_hz = _carrier_hz(frame)
     suspects = []
     for target in known:
         if link := _link_of(target, frame, carrier_hz):
@@ -91,6 +94,10 @@ def name_sender(frame: Mapping[str, Any], unix_s: float, known: Iterable[Target]
     in_view = [s for s in suspects if s.misfit is not None and s.misfit < math.inf]
     fallback = [each for each in suspects if each.target.rank is not None]
     return _sender(in_view + listed or fallback, certain=False)
+
+
+def _carrier_hz(frame: Mapping[str, Any]) -> float:
+    return float(frame["freq_hz"] + frame["freq_offset_hz"])
 
 
 def _sender(suspects: list[_Suspect], certain: bool) -> Sender:

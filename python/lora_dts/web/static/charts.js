@@ -21,7 +21,11 @@ export function timeAxis(min, max) {
     afterBuildTicks(axis) {
       axis.ticks = Array.from({ length: count }, (_, index) => ({ value: (first + index) * step }));
     },
-    ticks: { maxRotation: 0, callback: (value) => iso(value).slice(from, to).replace("T", " ") },
+    ticks: {
+      maxRotation: 0,
+      autoSkipPadding: 12,
+      callback: (value) => iso(value).slice(from, to).replace("T", " "),
+    },
   };
 }
 
