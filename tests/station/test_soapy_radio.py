@@ -15,14 +15,14 @@ import replay_soak
 import sigmf
 from gnuradio import blocks
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.crowd import Crowd, Traffic
 from gnuradio.lora_dts.errors import RunError
+from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.radios.profiles import Profile
 from gnuradio.lora_dts.radios.settings import RadioSettings
 from gnuradio.lora_dts.recordings.sink import SampleSink
 from gnuradio.lora_dts.station.reception import inputs
 from gnuradio.lora_dts.station.reception.runner import Runner
-from gnuradio.lora_dts.crowd import Crowd, Traffic
-from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 from gnuradio.lora_dts.units import format_utc, parse_utc
 
 DEVICE = "--device driver=replay,log=log,file=air.cf32,center=437e6"

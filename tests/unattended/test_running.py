@@ -89,6 +89,25 @@ def test_a_lost_radio_is_opened_again(make_station, monkeypatch):
     assert (faults_of(made), made.view.status()["radio"]["reopened"]) == ({}, 1)
 
 
+def test_under_overload_satellites_with_no_elements_give_way(make_station):
+    listened = set()
+
+    class Slow(SimulatedFeed):
+        def play(self, stream, write, tick):
+            stream.overflows = lambda: 3 * (self.now() > START_S + 0.5)
+
+            def watched_tick():
+                listened.add(tuple(target.name for target in made.station.listening))
+                return tick()
+
+            super().play(stream, write, watched_tick)
+
+    made = make_station({"norbi": 0}, Slow, satellites=("norby-2", "norbi", "norby-3"))
+    run(made, 1)
+    assert listened == {("Norby-2", "Norbi", "Norby-3"), ("Norby-2", "Norbi")}
+    assert "samples are being lost" in faults_of(made)["processor"]
+
+
 def test_a_step_of_the_clock_brings_a_new_schedule(make_station):
     class Stepping(SimulatedFeed):
         stepped = False

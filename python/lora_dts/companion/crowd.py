@@ -62,9 +62,6 @@ class crowd_source(gr.sync_block):
             )
         self._devices, self._interval_s = devices, interval_s
 
-    def set_load(self, load: float) -> None:
-        self.configure(load=load)
-
     def work(self, _inputs: list[Any], outputs: list[Any]) -> int:
         with self._lock:
             samples, sent = self._crowd.read(len(outputs[0])), self._crowd.take_sent()

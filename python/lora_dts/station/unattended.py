@@ -42,6 +42,7 @@ _ASSUMED_LIMITS = Limits([], 2.4e6)  # until the radio has answered
 _CLOCK_STEP_S = 2.0  # A smaller one is followed by the stream's own clock.
 _CLOCK_NOTICE_S = 3600.0
 _CATCH_UP_S = 5.0
+_OVERLOAD_OVERFLOWS = 3  # in one tuning; one or two can be another program's doing
 _ROTATOR_LEAD_S = 120.0  # A slow one takes that long to turn right round.
 
 
@@ -190,13 +191,26 @@ class Station(Closable):
         if slot.tuning != self._tuning:
             return False
         self.passes.update(self.sky.targets, unix_s, stream, listener.targets)
-        wanted = (
+        wanted = [
             t for t in listener.targets if t in slot.wanted or not t.orbit or t in self.passes.open
-        )
-        self.listening = listener.wanted = tuple(wanted)
+        ]
+        self.listening = listener.wanted = self._affordable(wanted, stream)
         if self.rotator:
             _point(self.rotator, slot, self.schedule.slot_at(unix_s + _ROTATOR_LEAD_S), unix_s)
         return True
+
+    def _affordable(self, wanted: list[Target], stream: Stream) -> tuple[Target, ...]:
+        """A satellite that may not even be up must not cost the samples of one that is."""
+        if stream.overflows() < _OVERLOAD_OVERFLOWS:
+            self.faults.clear("processor")
+            return tuple(wanted)
+        self.faults.note(
+            "processor",
+            "samples are being lost, so satellites with no elements give way to those in view; "
+            "list fewer satellites, or lower radio.rate",
+        )
+        first = min((t.rank or 0 for t in wanted if t.orbit), default=math.inf)
+        return tuple(t for t in wanted if t.orbit or (t.rank or 0) < first)
 
     def _attend(self) -> bool:
         """Follows the elements and the clock. True if the clock has stepped."""
