@@ -31,6 +31,10 @@ protected:
     virtual std::unique_ptr<Search> make_search(const receiver_settings& settings) = 0;
     /// Called on the block's thread, before the search gets more samples.
     virtual void prepare(Search& /*current*/) {}
+    /// The same, after it has had them.
+    virtual void searched(const Search& /*current*/) {}
+    /// If not, the stream's tags cannot disagree with its settings, but for the rate.
+    virtual bool hears_one_channel() const { return true; }
 
     /// From any thread. The settings hold from the next sample on.
     void listen(const receiver_settings& settings)
@@ -108,12 +112,18 @@ private:
         d_clock = stream_clock(d_sample_rate, d_start_time);
         d_now->watch = ordinary_frame_watch(d_now->settings);
         d_check = stream_check(d_sample_rate);
-        d_check.expect(d_now->settings);
+        expect_settings();
         d_corrections = {};
         d_found.clear();
         d_taken = 0;
         const std::lock_guard lock(d_mutex);
         d_counts = d_earlier = {};
+    }
+
+    void expect_settings()
+    {
+        if (hears_one_channel())
+            d_check.expect(d_now->settings);
     }
 
     void adopt_next_search()
@@ -136,7 +146,7 @@ private:
         }
         if (next) {
             d_now = std::move(next);
-            d_check.expect(d_now->settings);
+            expect_settings();
         }
     }
 
@@ -152,6 +162,7 @@ private:
             d_corrections.apply(sample, stream);
             d_found.push_back(std::move(each));
         }
+        searched(*d_now->finder);
         const std::lock_guard lock(d_mutex);
         d_counts = d_now->finder->statistics() += d_earlier;
     }

@@ -13,6 +13,7 @@ from ._native import *
 from ._native import __version__ as __version__
 from .receiver import frame_detector as frame_detector
 from .receiver import receiver as receiver
+from .scan.block import scanner as scanner
 from .transmitter import transmitter as transmitter
 
 _keywords.explain_keywords(globals(), also=("tx_time", "uplink_time_s"))

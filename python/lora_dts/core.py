@@ -8,6 +8,7 @@ from . import settings as _settings
 from ._native.core import *
 from .listening import Receiver as Receiver
 from .listening import detector_settings as detector_settings
+from .scan.arrays import Scanner as Scanner
 
 _keywords.explain_keywords(globals(), also=_settings.SETTINGS)
 

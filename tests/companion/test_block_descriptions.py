@@ -103,6 +103,22 @@ SETTINGS = {
         "station": "JO32eu",
         "start_time": 2e9,
     },
+    "scanner": {
+        **{
+            k: v
+            for k, v in LISTENING.items()
+            if k not in ("freq_hz", "offset_hz", "max_offset_hz", "estimator")
+        },
+        "center_hz": 437e6,
+        "low_hz": -2e3,
+        "high_hz": 9e3,
+        "channel_hz": 1e3,
+        "threads": 2,
+        "cancel": False,
+        "cancel_delay_s": 3,
+        "live": True,
+        "max_wrong_chance": 0.01,
+    },
     "transmitter": {**SENDING, **BURST, "midamble_interval": 5, "freq_hz": 437e6},
 }
 # Keywords that a drop-down chooses between, which tests of their own cover.

@@ -126,6 +126,13 @@ def test_recording_decoder_on_a_real_chips_frame(run, shared_data):
     assert bytes.fromhex(dumped) == bytes.fromhex(capture["payloads_hex"][0])
 
 
+def test_band_scanner(run):
+    on_air(b"anyone", 1e6, -203e3, sf=9, bw_hz=250e3, invert_iq=True)
+    name = shutil.copy("air.cf32", "gqrx_20260301_183005_436500000_1000000_fc.raw")
+    ((text, frame),) = good_frames(run("band_scanner", "--path", name).stdout)
+    assert text == "anyone" and "436.297 MHz, SF9, 250 kHz" in frame
+
+
 def test_pass_simulator(run):
     frames = good_frames(run("pass_simulator", driven=True).stdout)
     assert {text for text, _ in frames} == {"Hello from low orbit"}

@@ -119,3 +119,83 @@ documentation:
   Frames get a UTC time from Start Time, or else from the tags of a Radio Monitor or a Recording
   Source.
 - A change of settings while the graph runs loses only the frames that are then in the air.
+
+scanner:
+  label: LoRa Scanner
+  category: '[LoRa DtS]'
+  fields:
+    sample_rate:
+      label: Sample Rate (S/s)
+      dtype: real
+      default: 1e6 if samp_rate == 32000 else samp_rate
+    sf:
+      label: Spreading Factors
+      dtype: raw
+      default: "'auto'"
+      options: ["'auto'", "'all'"]
+      option_labels: [7 to 12, 5 to 12]
+    bw_hz:
+      label: Bandwidths (Hz)
+      dtype: raw
+      default: "'auto'"
+      options: ["'auto'", "'all'"]
+      option_labels: [62.5 to 500 kHz, 7.8 to 500 kHz]
+    center_hz:
+      label: Centre Frequency (Hz)
+      dtype: raw
+      default: None
+      options: [None]
+      option_labels: [Not known]
+    low_hz:
+      label: Lowest Offset (Hz)
+      category: Search
+      dtype: raw
+      default: None
+      options: [None]
+      option_labels: [The band's edge]
+      hide: ${ 'part' if low_hz is None else 'none' }
+    high_hz:
+      label: Highest Offset (Hz)
+      category: Search
+      dtype: raw
+      default: None
+      options: [None]
+      option_labels: [The band's edge]
+      hide: ${ 'part' if high_hz is None else 'none' }
+    channel_hz:
+      label: One Channel's Offset (Hz)
+      category: Search
+      dtype: raw
+      default: None
+      options: [None]
+      option_labels: [The whole band]
+      hide: ${ 'part' if channel_hz is None else 'none' }
+    invert_iq:
+      label: Invert IQ
+      category: Search
+      dtype: raw
+      default: "'auto'"
+      options: ["'auto'", 'False', 'True']
+      option_labels: [Both, 'No', 'Yes']
+      hide: ${ 'part' if invert_iq == 'auto' else 'none' }
+    threads:
+      label: Threads
+      category: Search
+      dtype: int
+      default: '0'
+      hide: ${ 'part' if not threads else 'none' }
+  asserts:
+  - '${ sample_rate > 0  # Sample Rate must be above 0 }'
+  - '${ 0 <= threads <= 256  # Threads is 0, for one on each core, to 256 }'
+  documentation:
+  - >-
+    Samples in, frames out, whatever their frequency, bandwidth, spreading factor and polarity, as
+    lora-dts scan gives them. Its ports are the Receiver's. After a radio, set Live Input: it then
+    gives up part of its search rather than lose samples.
+  - >-
+    Spreading Factors and Bandwidths also take one value or a list. The Centre Frequency gives each
+    frame its freq_hz and sizes the Doppler search. A frame's carrier is offset_hz plus
+    freq_offset_hz from the centre.
+  - >-
+    Lowest and Highest Offset narrow the search to the carriers between them. With One Channel's
+    Offset it searches what a Receiver there would, and measures each frame from there.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Writes what follows from the receiver's declared settings and from the list of satellites:
-the Receiver's and the Frame Detector's descriptions for Companion, the other blocks' lists of
-satellites, and a table in the manual."""
+the descriptions of the Receiver, the Frame Detector and the Scanner for Companion, the other
+blocks' lists of satellites, and a table in the manual."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from typing import Any
 import yaml
 from gnuradio.lora_dts import core
 from gnuradio.lora_dts.satellites import shipped_satellites
+from gnuradio.lora_dts.scan.settings import DEFAULTS as SCAN_DEFAULTS
 from gnuradio.lora_dts.setters import FIXED_ONCE_MADE
 from gnuradio.lora_dts.settings import SETTINGS, Setting
 from gnuradio.lora_dts.units import format_number
@@ -130,6 +131,39 @@ def description(name: str) -> str:
     return HEADING + yaml.dump(block, Dumper=Dumper, sort_keys=False, width=98)
 
 
+def scanner_description() -> str:
+    """It has fields of its own, and those of the Receiver that say how a frame is read."""
+    own = DIALOGS["scanner"]
+    shared = [SETTINGS[name] for name in SCAN_DEFAULTS if name not in own["fields"]]
+    fields = {each.name: field(each, False) for each in shared}
+    fields |= {name: {"id": name} | made for name, made in own["fields"].items()}
+    entries = [
+        f"    '{name}': ${{{name}}},\n" for name in SCAN_DEFAULTS if name not in FIXED_ONCE_MADE
+    ]
+    keywords = "{\n" + "".join(entries) + "}"
+    fixed = "${sample_rate}, start_time=companion.unix_time(${start_time})"
+    block = {
+        "id": "lora_dts_scanner",
+        "label": own["label"],
+        "category": own["category"],
+        "flags": ["python"],
+        "parameters": [fields[name] for name in SCAN_DEFAULTS],
+        "inputs": [{"domain": "stream", "dtype": "complex"}],
+        "outputs": DIALOGS["receiver"]["outputs"],
+        "asserts": [*own["asserts"], *filter(None, map(check, shared))],
+        "templates": {
+            "imports": "from gnuradio import lora_dts\nfrom gnuradio.lora_dts import companion",
+            "make": f"lora_dts.scanner({fixed}, **{keywords})",
+            "callbacks": [f"self.${{id}}.configure(**{keywords})"],
+        },
+        "documentation": "\n\n".join(
+            [*own["documentation"], "\n".join(f"{each.label}: {each.help}." for each in shared)]
+        ),
+        "file_format": 1,
+    }
+    return HEADING + yaml.dump(block, Dumper=Dumper, sort_keys=False, width=98)
+
+
 class Dumper(yaml.SafeDumper):
     """Writes lists of words on one line, and text of several lines as a block."""
 
@@ -179,6 +213,7 @@ def files() -> dict[Path, str]:
     made = {
         ROOT / f"grc/lora_dts_{n}.block.yml": description(n) for n in ("receiver", "frame_detector")
     }
+    made[ROOT / "grc/lora_dts_scanner.block.yml"] = scanner_description()
     for name in ("transmitter", "doppler_channel"):
         path = ROOT / f"grc/lora_dts_{name}.block.yml"
         made[path] = with_satellites(path.read_text())

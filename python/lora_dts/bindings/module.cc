@@ -15,6 +15,7 @@ void bind_receiver_settings(py::module_& core);
 void bind_receive(py::module_& core);
 void bind_trial(py::module_& core);
 void bind_receive_blocks(py::module_& m);
+void bind_scan(py::module_& m, py::module_& core);
 void bind_transmit_blocks(py::module_& m);
 void bind_doppler_blocks(py::module_& m);
 void bind_radio_monitor(py::module_& m);
@@ -55,6 +56,7 @@ PYBIND11_MODULE(_native, m)
 
     // Blocks.
     bind_receive_blocks(m);
+    bind_scan(m, core);
     bind_transmit_blocks(m);
     bind_doppler_blocks(m);
     bind_radio_monitor(m);

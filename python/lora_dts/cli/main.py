@@ -19,6 +19,7 @@ from .parser import Parser, nearest
 COMMANDS = {
     "simulate": ("simulate", "run a whole pass in loopback and compare the estimators"),
     "rx": ("rx", "receive frames from a recording, a pipe or a radio"),
+    "scan": ("scan", "find every LoRa frame in a band, whatever its settings"),
     "station": ("station", "run a ground station that follows passes by itself"),
     "tx": ("tx", "send frames to a file, a pipe or a radio"),
     "channel": ("channel", "put a recording through a satellite pass"),

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "scan/band_spectra.h"
+
+#include "dsp/maths.h"
+#include "scan/scan_kernels.h"
+
+namespace gr::lora_dts {
+namespace {
+
+constexpr int group = 4; // bins that share a gain
+// The floor is the median of this many groups: a quarter of the narrowest channel. It is good to
+// 13 %, which costs 0.02 dB.
+constexpr int segment = 32;
+constexpr float median_of_noise = 0.885F; // of a group's power, over its mean
+constexpr float stands_out = 3;           // noise passes this in one group of 1000
+// Under this share of a block's mean power lies the rounding of floats, which is not to be raised.
+constexpr float least_share = 1e-9F;
+
+void whiten(const std::vector<cf32>& bins, std::vector<float>& gains)
+{
+    const auto count = static_cast<int>(bins.size());
+    const int groups = count / group;
+    thread_local std::vector<float> powers, levels;
+    powers.resize(groups + 2);
+    levels.resize(groups);
+    mean_powers_of_four(bins.data(), groups, &powers[1]);
+    powers.front() = powers[1];
+    powers.back() = powers[groups];
+    const float least =
+        least_share * energy(bins.data(), count) / static_cast<float>(count) + 1e-30F;
+
+    for (int first = 0; first < groups; first += segment) {
+        std::array<float, segment> sorted{};
+        std::copy_n(&powers[1 + std::min(first, groups - segment)], segment, sorted.begin());
+        const float floor = std::max(median_of_32(sorted.data()) / median_of_noise, least);
+        for (int i = first; i < std::min(first + segment, groups); i++) {
+            const float near = (powers[i] + powers[i + 2]) / 4 + powers[i + 1] / 2;
+            levels[i] = 1 / std::sqrt(near > stands_out * floor ? near : floor);
+        }
+    }
+    for (int i = 0; i < groups; i++)
+        std::fill_n(&gains[static_cast<size_t>(i) * group], group, levels[i]);
+    std::fill(gains.begin() + long{groups} * group, gains.end(), levels.back());
+}
+
+} // namespace
+
+std::vector<float> overlap_window(int size, float scale)
+{
+    std::vector<float> window(size);
+    for (int i = 0; i < size; i++)
+        window[i] = scale * static_cast<float>(std::sin(pi / 2 * square(std::sin(pi * i / size))));
+    return window;
+}
+
+band_spectra::band_spectra(const family_plan& plan, double sample_rate)
+    : d_plan(plan),
+      d_sample_rate(sample_rate),
+      d_window(overlap_window(plan.block)),
+      d_ring(plan.kept_blocks)
+{
+    std::fill_n(d_input.extend(plan.block / 2), plan.block / 2, cf32());
+}
+
+int band_spectra::add(const cf32* samples, size_t count)
+{
+    const size_t hop = d_plan.block / 2;
+    d_input.drop(d_new_blocks * hop);
+    std::copy_n(samples, count, d_input.extend(count));
+    d_new_blocks = static_cast<int>(d_input.size() / hop) - 1;
+    d_blocks += d_new_blocks;
+    while (static_cast<int>(d_transforms.size()) < d_new_blocks)
+        d_transforms.emplace_back(d_plan.block);
+    return d_new_blocks;
+}
+
+void band_spectra::transform(int new_block)
+{
+    const int size = d_plan.block;
+    fft& forward = d_transforms[new_block];
+    weigh(d_input.data() + static_cast<size_t>(new_block) * (size / 2), d_window.data(), size,
+          forward.in());
+    const cf32* all = forward.run();
+
+    spectrum& into = d_ring[(d_blocks - d_new_blocks + new_block) % d_plan.kept_blocks];
+    const int first = (d_plan.first_bin % size + size) % size;
+    const int before_wrap = std::min(d_plan.bins, size - first);
+    into.bins.reserve(d_plan.bins);
+    into.bins.assign(all + first, all + first + before_wrap);
+    into.bins.insert(into.bins.end(), all, all + (d_plan.bins - before_wrap));
+    into.gains.resize(d_plan.bins);
+    whiten(into.bins, into.gains);
+}
+
+} // namespace gr::lora_dts

@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What rx and scan share: their input, and a run into the outputs, a record and a plot."""
+
+import argparse
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...outputs.opening import open_outputs
+from ...recordings import check_writable, create_recording, open_recording
+from ...station.reception.channels import Channel, implied_center
+from ...station.reception.flowgraph import Reception
+from ...station.reception.inputs import Input, RecordingInput, open_radio_input
+from . import options, output_options, radio_options, values
+from .progress import RecordingProgress
+from .setting_options import add_setting
+
+log = logging.getLogger(__name__)
+
+
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s (FILE... | - | --device ARGS) [options]"
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="FILE|-",
+        help="a recording, in one file or in several; - is standard input",
+    )
+    samples = options.add_sample_options(parser)
+    options.add_swap_option(samples)
+    add = samples.add_argument
+    add("--duration", dest="duration_s", **values.SECONDS, help="stop after this much signal")
+    add("--count", type=values.integer(1), metavar="N", help="stop after this many frames")
+
+
+def add_implicit_option(group: Any) -> None:
+    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
+
+
+def bandwidths(text: str) -> float | list[float] | str:
+    """One, several with commas between them, `auto` or `all`."""
+    if text.lower() in ("auto", "all"):
+        return text.lower()
+    widths_hz = [values.bandwidth(word) for word in text.split(",")]
+    return widths_hz if len(widths_hz) > 1 else widths_hz[0]
+
+
+def add_watching_options(parser: argparse.ArgumentParser, plot_help: str) -> Any:
+    group = parser.add_argument_group("watching")
+    add = group.add_argument
+    add("--record", metavar="FILE", help="keep the samples as SigMF, with each frame annotated")
+    add("--record-format", **options.SAMPLE_FORMAT, help="(default cf32)")
+    add("--plot", metavar="FILE", help=f"{plot_help}, as PNG, PDF or SVG")
+    add("--overwrite", action="store_true", help="let --record and --plot replace files")
+    add(
+        "--status",
+        **values.SECONDS,
+        help="a radio's status this often, or 0 for never (default: 1 on a terminal, else 60)",
+    )
+    add(
+        "--log-candidates",
+        action="store_true",
+        help="say on standard error what becomes of each thing that might be a frame",
+    )
+    return group
+
+
+def check_watching_options(args: argparse.Namespace) -> None:
+    if args.record == "-" or (args.record_format and not args.record):
+        raise InputError("--record needs the name of a file")
+
+
+@contextmanager
+def open_input(args: argparse.Namespace, channels: list[Channel]) -> Iterator[Input]:
+    if bool(args.inputs) == (args.device is not None):
+        raise InputError("give one input: a recording, - for standard input, or --device ARGS")
+    radio_options.refuse_without_device(args, "status")
+    center_hz = args.center_hz or implied_center(channels)
+    if args.device is not None:
+        if args.sample_format is not None:
+            raise InputError("--format is for recordings; for --record, give --record-format")
+        with open_radio_input(radio_options.radio_settings(args), channels, center_hz) as radio:
+            yield radio
+        return
+    with (
+        open_recording(
+            args.inputs,
+            args.sample_format,
+            args.sample_rate,
+            center_hz,
+            args.start_time,
+            channels[0].freq_hz,
+            args.swap_iq,
+        ) as recording,
+        RecordingProgress(recording) as progress,
+    ):
+        log.info("%s", recording.describe())
+        yield RecordingInput(recording, args.duration_s, progress.paused)
+
+
+def receive(args: argparse.Namespace, reception: Reception, command: str) -> None:
+    """Runs it into the outputs, the record and the plot. No file is made until all are checked."""
+    source, plot, record = reception.source, None, None
+    read = [vars(args).get(name) for name in ("elements", "doppler_file", "truth")]
+    taken = [*source.files, *(Path(name) for name in read if name)]
+    if args.record:
+        taken += check_writable(args.record, args.overwrite, sigmf=True, inputs=taken)
+    if args.plot:
+        from ...recordings.plot import ReceptionPlot
+        from ...recordings.truth import read_truth
+
+        taken += check_writable(args.plot, args.overwrite, inputs=taken)
+        plot = ReceptionPlot(
+            args.plot,
+            source.sample_rate,
+            source.center_hz,
+            None,
+            source.name,
+            args.overwrite,
+            read_truth(args.truth, source.sample_rate) if vars(args).get("truth") else None,
+            str(vars(args).get("estimator") or "tracking"),
+            reception.channels[0].bw_hz,
+        )
+
+    def date_outputs() -> None:
+        for output in (record, plot):
+            if output:
+                output.start_time = source.first_sample_time()
+
+    with ExitStack() as cleanup:
+        freq_known = all(channel.freq_hz for channel in reception.channels)
+        outputs = open_outputs(output_options.output_settings(args), source.live, freq_known, taken)
+        reception.takers.append(cleanup.enter_context(outputs).write)
+        if args.record:
+            record = create_recording(
+                args.record,
+                source.sample_rate,
+                args.record_format,
+                source.center_hz,
+                source.start_time,
+                args.overwrite,
+                description=f"lora-dts {command} from {source.name}",
+                sigmf=True,
+            )
+            reception.attach(cleanup.enter_context(record).sink())
+            reception.takers.append(record.annotate)
+        if plot:
+            reception.attach(plot.sink())
+            reception.estimate_takers.append(plot.add_frame)
+        try:
+            reception.run(date_outputs)
+        finally:
+            date_outputs()
+            if plot:
+                plot.save(reception.doppler.curves())
