@@ -154,6 +154,14 @@ def test_the_wrong_signedness_warns(tmp_path, load, caplog, signal, true, other)
         assert caplog.text.count(f"try --format {true}") == 1
 
 
+@pytest.mark.parametrize("signal", signals())
+@pytest.mark.parametrize("other", ["cu8", "cs8", "cs16", "cs32"])
+def test_floats_that_are_read_as_integers_warn(tmp_path, load, caplog, signal, other):
+    signals()[signal].astype(np.complex64).tofile(tmp_path / "a.bin")
+    load(tmp_path / "a.bin", sample_format=other, sample_rate=1)
+    assert caplog.text.count("try --format cf32") == 1
+
+
 def test_partial_last_sample_is_dropped(tmp_path, noise, play, caplog):
     (tmp_path / "a.cf32").write_bytes(noise.tobytes()[:-3])
     with open_recording(tmp_path / "a.cf32", sample_rate=1) as recording:

@@ -29,14 +29,14 @@ def line_fit(checkout):
 
 
 def test_simulate_runs_it_on_the_frames_that_it_asks_for(run, line_fit):
-    rows = map(json.loads, run(SIMULATE, line_fit).stdout.splitlines())
+    rows = map(json.loads, run(SIMULATE, f"tracking,{line_fit}").stdout.splitlines())
     found = [(row["estimator"], row["standard_frame"], row["received"]) for row in rows]
-    assert found == [("line-fit", False, 3)] * 2
+    assert found == [("tracking", True, 3)] * 2 + [("line-fit", False, 3)] * 2
 
 
 def test_plan_runs_it(run, line_fit):
-    plan = json.loads(run(PLAN, f"{line_fit}:LineFit").stdout)
-    stock, own = plan["receivers"]
+    plan = json.loads(run(PLAN, f"none,{line_fit}:LineFit").stdout)
+    stock, _, own = plan["receivers"]
     assert own["receiver"] == "line-fit" and own["time_on_air_s"] > stock["time_on_air_s"]
     assert own["usable_s"] == pytest.approx(plan["pass_s"], abs=0.1)
 

@@ -80,7 +80,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--rate", type=values.sample_rate, metavar="HZ", help="default: 2 or more samples a chip")
     add("--seed", type=values.integer(0, 2**32 - 1), default=0, metavar="N", help="default 0")
     add("--json", action="store_true", help="one JSON object for each estimator and position")
-    options.add_frame_options(parser)
+    options.add_frame_options(parser, compare=True)
 
 
 def _plan(args: argparse.Namespace) -> list[list[Loopback]]:
@@ -119,7 +119,7 @@ def _plan(args: argparse.Namespace) -> list[list[Loopback]]:
             )
             for position_s in positions
         ]
-        for estimator in ([args.estimator] if args.estimator else core.estimator_names)
+        for estimator in args.estimators
     ]
 
 

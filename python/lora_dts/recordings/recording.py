@@ -15,8 +15,8 @@ from .content import Content
 from .feed import Feed
 from .joining import Stretch, join
 from .layout import Layout
+from .misread import other_type
 from .sample_types import Samples
-from .signedness import other_signedness
 
 _log = logging.getLogger(__name__)
 
@@ -147,7 +147,7 @@ class Recording:
         self._check_end(playback)
 
     def check_format(self) -> str | None:
-        """Warns once if the samples from `source` are signed and said not to be, or the reverse.
+        """Warns once if the samples from `source` are plainly not of the format that is said.
 
         Returns the format that they seem to have in that case. Call it as often as you like.
         """
@@ -160,7 +160,7 @@ class Recording:
         if self._format_checked or not (enough or last_chance or block.ended()):
             return
         self._format_checked = True
-        if other := other_signedness(block.head(), self.sample_type):
+        if other := other_type(block.head(), self.sample_type):
             self._true_format = other.name
             _log.warning(
                 "%s is read as %s, but its samples look like %s; try --format %s",

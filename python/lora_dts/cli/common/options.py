@@ -104,8 +104,27 @@ def require_in_band(bw_hz: float, offset_hz: float, sample_rate: float) -> None:
         )
 
 
-def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False) -> None:
-    """Add --satellite, --freq and the frame's settings, as a sender or a receiver takes them."""
+class _SeveralEstimators(argparse.Action):
+    """Sets `estimators`, and `estimator` if there is just one."""
+
+    def __call__(self, _parser: Any, args: Any, chosen: Any, _option: Any = None) -> None:
+        args.estimators, args.estimator = chosen, chosen[0] if len(chosen) == 1 else None
+
+
+def _estimators(text: str) -> list[Any]:
+    chosen = [choose_estimator(word.strip()) for word in text.split(",")]
+    if len(set(map(str, chosen))) < len(chosen):
+        raise ValueError("two of the estimators have the same name")
+    return chosen
+
+
+def add_frame_options(
+    parser: argparse.ArgumentParser, *, receive: bool = False, compare: bool = False
+) -> None:
+    """Add --satellite, --freq and the frame's settings, as a sender or a receiver takes them.
+
+    With `compare`, --estimator takes a list, and the arguments have `estimators`.
+    """
     group = parser.add_argument_group("channel and frame")
     add = group.add_argument
 
@@ -171,13 +190,16 @@ def add_frame_options(parser: argparse.ArgumentParser, *, receive: bool = False)
             argparse.SUPPRESS,
         ),
     )
+    if compare:
+        parser.set_defaults(estimators=core.estimator_names)
     add(
         "--estimator",
-        type=values.checked(choose_estimator),
+        action=_SeveralEstimators if compare else "store",
+        type=values.checked(_estimators if compare else choose_estimator),
         metavar="NAME",
         help=either("shape frames for this Doppler estimator", "Doppler estimator")
         + f": {', '.join(core.estimator_names)} (default tracking, on standard frames), "
-        "or your own as FILE.py[:CLASS]",
+        "or your own as FILE.py[:CLASS]" + "; or several, with commas" * compare,
     )
     for name in ("downchirps", "midamble_interval"):
         add_setting(group, name, help=f"{SETTINGS[name].help} (default: the estimator's)")

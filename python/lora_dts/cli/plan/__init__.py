@@ -37,7 +37,7 @@ _PAYLOAD_BYTES = 51
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "With no options it plans 51 bytes at SF12 and 868 MHz on a 550 km pass."
-    options.add_frame_options(parser)
+    options.add_frame_options(parser, compare=True)
     orbit_options.add_orbit_options(parser, simulated=True, position=False)
 
     def option(group: Any, name: str, kind: Any, default: float, word: str, text: str) -> None:
@@ -55,7 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     option(parser, "--min-elevation", values.number(0, 90), 0, "DEG", "where the pass begins")
     option(parser, "--clock-ppm", values.number(-200, 200), 0, "PPM", "the crystal's error")
     add_budget_options(parser)
-    group = parser.add_argument_group("simulation", "of every estimator, or of --estimator alone")
+    group = parser.add_argument_group(
+        "simulation", "of every estimator, or of those of --estimator"
+    )
     option(group, "--slices", values.integer(1, 1000), 24, "N", "equal parts of the pass")
     option(group, "--frames", values.integer(1, 10000), 10, "N", "in a slice; 90 %% must arrive")
     option(group, "--seed", values.integer(0, 2**32 - 1), 0, "N", "of payloads and noise")
@@ -70,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
     implicit_bytes = settings["implicit_bytes"]
     if implicit_bytes and args.payload_bytes not in (None, implicit_bytes):
         raise InputError(f"--payload-bytes must be {implicit_bytes}, as these implicit frames are")
-    if str(args.estimator) == STOCK:
+    if STOCK in map(str, args.estimators):
         raise InputError(f"the name {STOCK!r} is taken; give the estimator another")
     plot = NewPlot(args.plot, args.overwrite) if args.plot else None
     view, orbit_text, has_range = _visibility(args, settings["freq_hz"])
@@ -137,7 +139,7 @@ def _estimator_frames(args: argparse.Namespace, settings: dict[str, Any]) -> dic
     """The frame that each estimator is sent. In a comparison, only those that use them pay for
     midambles."""
     frames = {}
-    for name in [args.estimator] if args.estimator else core.estimator_names:
+    for name in args.estimators:
         own = settings | {"estimator": name}
         if not args.estimator and not core.default_midamble_interval(name, settings["sf"]):
             own["midamble_interval"] = 0

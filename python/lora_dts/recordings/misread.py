@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Notices unsigned samples that are read as signed, and the reverse.
+"""Notices unsigned samples that are read as signed, the reverse, and floats read as integers.
 
-The mistake swaps zero with full scale. It keeps the sign of each value, so strong frames still
-decode and nothing else gives it away.
+Each mistake keeps the sign of the values, so strong frames still decode and nothing else gives it
+away.
 """
 
 import numpy as np
@@ -18,14 +18,20 @@ _MOST_NEAR_FULL_SCALE = 10
 _MOST_CLIPPED = 10_000
 # The rounding of 8 bits spreads a steady envelope by a third of a step.
 _STEADY_STEPS = 1.0
+# A quarter of a float's exponents. The top bytes of integer samples do not stay within them.
+_USUAL_FLOATS = (1e-12, 1e6)
+_USUAL_SHARE = 0.98  # A transmitter's rounding gives a few that are far smaller.
+_LEAST_FLOATS = 100  # different ones: a steady level can be anything
 
 
-def other_signedness(head: bytes, sample_type: SampleType) -> SampleType | None:
+def other_type(head: bytes, sample_type: SampleType) -> SampleType | None:
     """The type that `head`, the first bytes of samples, has if that is not `sample_type`."""
     kind, bits = sample_type.component[0], sample_type.component[1:]
     count = len(head) // sample_type.size_bytes
     if kind == "f" or bits == "24" or count < _LEAST_SAMPLES:
         return None
+    if _are_floats(head):
+        return SampleType("f32")
     stored = np.frombuffer(head, np.uint8, count * sample_type.size_bytes).reshape(count, 2, -1)
     top = stored[:, :, 0 if sample_type.big_endian else -1]
     signed, unsigned = top.astype(np.int8) + 0.5, top - 127.5
@@ -33,6 +39,14 @@ def other_signedness(head: bytes, sample_type: SampleType) -> SampleType | None:
     if _shuns_zero(as_given) or _is_steady(as_other):
         return sample_type._replace(component=("u" if kind == "i" else "i") + bits)
     return None
+
+
+def _are_floats(head: bytes) -> bool:
+    with np.errstate(invalid="ignore"):
+        sizes = np.abs(np.frombuffer(head, "<f4", len(head) // 4))
+        sizes = sizes[sizes != 0]
+        usual = (_USUAL_FLOATS[0] < sizes) & (sizes < _USUAL_FLOATS[1])
+    return bool(len(np.unique(sizes)) >= _LEAST_FLOATS and usual.mean() > _USUAL_SHARE)
 
 
 def _shuns_zero(values: np.ndarray) -> bool:  # type: ignore[type-arg]
