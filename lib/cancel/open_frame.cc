@@ -113,7 +113,8 @@ double open_frame::read(effort allowed, bool last_chance)
         return 0;
 
     frame_reading reading = follow(allowed);
-    if (reading.decoded.likely() && !reading.coherent() && move_to_true_place(reading))
+    if (reading.decoded.likely() && !reading.coherent() && !reading.follower.guided() &&
+        move_to_true_place(reading))
         reading = follow(allowed);
     d_result = reading.decoded.received;
     withhold_if_doubtful(d_result, d_max_wrong_chance);

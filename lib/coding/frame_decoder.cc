@@ -17,8 +17,7 @@ namespace {
 // among the first few and its own chance of being right is far above that.
 constexpr double min_probability = 1.0 / 1000;
 constexpr size_t max_paths = 16;
-// Of random nibbles, 1 in 256 has a header's check bits, and half of those a valid coding rate.
-constexpr double valid_header_share = 1.0 / 512;
+constexpr double least_wrong_chance = 1e-9; // none is claimed that could never be measured
 
 /// One candidate from each block.
 struct path {
@@ -119,7 +118,7 @@ frame choose_payload(std::vector<block_list>& blocks, const frame_info& info,
         const double odds = wrong_odds(blocks, ranks, info);
         result.payload = payload;
         result.crc = format.crc ? crc_status::ok : crc_status::none;
-        result.wrong_chance = (odds + info.track_doubt) / (1 + odds);
+        result.wrong_chance = std::max((odds + info.track_doubt) / (1 + odds), least_wrong_chance);
         break;
     }
     return result;

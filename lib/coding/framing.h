@@ -23,6 +23,10 @@ struct frame_header {
     }
 };
 
+/// Of random nibbles, 1 in 256 has a header's check bits, and half of those a valid coding rate.
+inline constexpr double valid_header_share = 1.0 / 512;
+inline constexpr double crc_chance_pass = 1.0 / 65536;
+
 block_code first_block(const frame_format& format);
 block_code later_block(const frame_format& format);
 int later_block_count(const frame_format& format, int payload_bytes);

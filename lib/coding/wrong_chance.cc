@@ -9,7 +9,6 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr double chance_pass = 1.0 / 65536;
 constexpr float negligible_cost = 25; // a million such rivals add up to odds of 1e-5
 
 struct rival {
@@ -41,7 +40,7 @@ public:
         const double far = list.unlisted_far * std::exp(double{taken.cost - list[0].cost});
         const double missed = d_nearest > 0 ? d_nearest_passing / d_nearest : 0;
         d_all += far;
-        d_passing += far * std::max(missed * missed, chance_pass);
+        d_passing += far * std::max(missed * missed, crc_chance_pass);
     }
 
     double all() const { return d_all / d_own; }
@@ -159,7 +158,7 @@ double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_
     // Another header would make another frame of the same symbols.
     const double other_header = blocks[0].other_headers.value_or(0) *
                                 std::exp(blocks[0][ranks[0]].cost - blocks[0][0].cost);
-    return format.crc ? passing + chance_pass * (in_several + other_header)
+    return format.crc ? passing + crc_chance_pass * (in_several + other_header)
                       : in_one + in_several + other_header;
 }
 

@@ -44,14 +44,19 @@ bool candidate::explains(const preamble_line& seen) const
     return near(*this, seen.at) && is_view_of(seen, remains_of(*this), header.space().chips);
 }
 
+bool candidate::is_poorer_view_of(const candidate& other) const
+{
+    if (!near(*this, other))
+        return false;
+    const preamble_line line = header.line(), others = other.header.line();
+    return std::abs(line.at - others.at) < one_place_symbols &&
+           is_view_of(line, others, header.space().chips);
+}
+
 bool candidate::repeats(const candidate& known) const
 {
-    if (!known.payload || (payload && payload != known.payload) || !near(*this, known))
-        return false;
-    const preamble_line line = header.line(), other = known.header.line();
-    const int chips = header.space().chips;
-    return std::abs(line.at - other.at) < one_place_symbols &&
-           (is_view_of(line, other, chips) || is_view_of(other, line, chips));
+    return known.payload && (!payload || payload == known.payload) &&
+           (is_poorer_view_of(known) || known.is_poorer_view_of(*this));
 }
 
 bool candidate::is_image_of(const candidate& source, double shift) const

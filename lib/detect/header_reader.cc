@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/header_reader.h"
 
-#include "track/step_search.h"
-
 namespace gr::lora_dts {
 namespace {
 
@@ -12,12 +10,13 @@ constexpr double min_evidence = 52;
 constexpr double min_block_evidence = 2;
 // With the right form and a steady phase the first block gains about 10 from its phase.
 constexpr double convincing_coherence = 6;
-// Under these, a frame with a poor oscillator or a step in its carrier could not be read anyway.
-constexpr float min_rough_esn0 = 9;
 // Among other frames, whose data can mimic upchirps, most places are false. So their downchirps
 // must be beyond what noise gives.
 constexpr double min_crowded_downchirp_evidence = 8;
-constexpr double min_step_downchirp_evidence = 8;
+// With enough jumps any peaks make a first block. Its log likelihood is then under 12, and that of
+// a true one with two jumps over 25.
+constexpr double min_guided_likelihood = 20;
+constexpr double usual_ldro_odds = 3; // their log
 constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
 constexpr double decisive_ldro_evidence = 10;
@@ -86,14 +85,23 @@ bool header_reader::suspect() const
 
 preamble_line header_reader::line() const
 {
-    return line_of(d_place.origin, has_header() ? d_sync : d_place.by_phase, d_place.amplitude,
-                   *d_space);
+    preamble_line result = line_of(d_place.origin, has_header() ? d_sync : d_place.by_phase,
+                                   d_place.amplitude, *d_space);
+    if (has_header() && d_follower->guided())
+        for (const measurement& m : d_follower->history()) {
+            const sync_state &own = m.seen.reference, on_line = d_sync.moved_to(own.at);
+            result.width = std::max(result.width,
+                                    std::abs(own.freq - own.delay - on_line.freq + on_line.delay));
+        }
+    return result;
 }
 
 /// Follows the first block, and keeps the result if it is the best so far.
 void header_reader::consider(const chirp_reader& chirps, const frame_follower& start,
                              const preamble_track& preamble)
 {
+    if (has_half_chirps(preamble))
+        return;
     frame_follower trial = start;
     trial.follow(chirps);
     const double evidence = place().energy + trial.evidence();
@@ -107,21 +115,33 @@ void header_reader::consider(const chirp_reader& chirps, const frame_follower& s
     d_sync_word_doubt = preamble.sync_word_doubt;
 }
 
-/// Follows the first block in both forms, and returns the start of the chip form's.
-header_reader::first_start header_reader::try_model(const chirp_reader& chirps,
-                                                    const track_model& model)
+frame_format header_reader::format_after(const preamble_track& preamble) const
 {
     frame_format format = d_space->format;
+    format.sync_word = preamble.sync_word;
+    format.preamble = preamble.upchirps;
+    if (!d_settings->preamble && preamble.upchirps >= max_used_preamble && d_place.onset) {
+        const double chips =
+            static_cast<double>(d_place.origin - *d_place.onset) / d_space->oversampling;
+        const long upchirps =
+            std::lround(chips / (d_space->chips + preamble.filter.state().drift)) - 2;
+        format.preamble =
+            static_cast<int>(std::clamp<long>(upchirps, format.preamble, max_preamble));
+    }
+    return format;
+}
+
+/// Follows the first block in both forms. Returns whether other frames' peaks show in the preamble.
+bool header_reader::try_model(const chirp_reader& chirps, const track_model& model)
+{
     const preamble_track preamble = track_preamble(
-        chirps, format, model,
+        chirps, d_space->format, model,
         model.stability == phase_noise::calm ? place().by_phase : place().by_magnitude,
         d_settings->preamble, d_settings->sync_word);
-    format.preamble = preamble.upchirps;
-    format.sync_word = preamble.sync_word;
-    const first_start chip_form{{preamble, format}, preamble};
+    frame_format format = format_after(preamble);
     const bool crowded = preamble.level.tail() > 0;
     if (crowded && place().downchirp_evidence < min_crowded_downchirp_evidence)
-        return chip_form;
+        return crowded;
     for (const bool textbook : {false, true}) {
         format.textbook = textbook;
         consider(chirps, {preamble, format}, preamble);
@@ -130,30 +150,55 @@ header_reader::first_start header_reader::try_model(const chirp_reader& chirps,
         if (d_certain)
             break;
     }
-    return chip_form;
+    return crowded;
+}
+
+void header_reader::try_jumps(const sample_view& view)
+{
+    const frame_format& known = d_space->format;
+    const auto read = [&] {
+        return read_across_jumps(reader(view), d_space->model, d_place.by_magnitude,
+                                 {known, first_block(known).symbols(), !d_settings->preamble, {}});
+    };
+    std::optional<frame_guide> guide = read();
+    if (!guide || guide->likelihood < min_guided_likelihood)
+        return;
+    // A place that was fitted across a jump is only a rough one, with a part of the frame's size.
+    if (sync_state found = guide->preamble.filter.state();
+        std::abs(found.delay - d_place.by_magnitude.delay) > 1) {
+        const int64_t late = std::llrint(found.delay * d_space->oversampling);
+        found.delay -= static_cast<double>(late) / d_space->oversampling;
+        d_place.origin += late;
+        d_place.by_phase = d_place.by_magnitude = found;
+        d_follower.reset();
+        if (!(guide = read()))
+            return;
+    }
+    preamble_track& preamble = guide->preamble;
+    if (preamble.sync_word != d_settings->sync_word.value_or(preamble.sync_word))
+        preamble.sync_word_doubt = guide->likelihood;
+    frame_follower start(preamble, format_after(preamble));
+    start.set_guide(guide->slots);
+    consider(reader(view), start, preamble);
+    for (const measurement& m : preamble.history)
+        d_place.amplitude = std::max(d_place.amplitude, magnitude(m.seen.peak));
 }
 
 bool header_reader::read_first_block(const sample_view& view)
 {
     const chirp_reader chirps = reader(view);
     track_model model = d_space->model;
-    std::vector<first_start> starts{try_model(chirps, model)};
-    // Where other frames' peaks show, they are a likelier cause than a poor oscillator.
-    if (d_certain || place().esn0 < min_rough_esn0 || starts[0].preamble.level.tail() > 0)
+    const bool crowded = try_model(chirps, model);
+    if (d_certain || place().esn0 < min_rough_esn0)
         return has_header();
+    // Where other frames' peaks show, they are a likelier cause than a poor oscillator.
     for (const phase_noise stability : {phase_noise::rough, phase_noise::incoherent}) {
         model.stability = stability;
-        const first_start start = try_model(chirps, model);
-        if (d_certain)
-            return true;
-        if (stability == phase_noise::incoherent)
-            starts.push_back(start);
+        if (!d_certain && !crowded)
+            try_model(chirps, model);
     }
-    for (auto& [start, preamble] : starts)
-        if (!(d_follower && d_follower->locked()) && worth_step_search(preamble.level) &&
-            d_place.downchirp_evidence > min_step_downchirp_evidence &&
-            find_step(chirps, start, first_block(start.format()).symbols(), 1))
-            consider(chirps, start, preamble);
+    if (!(has_header() && d_follower->locked()))
+        try_jumps(view);
     return has_header();
 }
 
@@ -168,31 +213,52 @@ bool header_reader::ldro_clear() const
            (leader.format().uses_ldro() || leader.blocks().back()[0].cost < 1);
 }
 
+std::optional<bool> header_reader::ldro_across_jumps(const sample_view& view, int symbols) const
+{
+    jump_task task{d_follower->format(), symbols, false, d_follower->header()};
+    const bool usual = d_space->format.uses_ldro();
+    std::optional<bool> best;
+    double top = 0;
+    for (const bool ldro : {usual, !usual}) {
+        task.format.ldro = ldro;
+        const std::optional<frame_guide> guide =
+            read_across_jumps(reader(view), d_space->model, d_sync, task);
+        if (!guide)
+            break;
+        if (!best || guide->likelihood > top + usual_ldro_odds) {
+            best = ldro;
+            top = guide->likelihood;
+        }
+    }
+    return best;
+}
+
 /// Follows the frame with and without LDRO. Returns false while it needs more samples.
 bool header_reader::settle_ldro(const sample_view& view)
 {
-    const bool crowded = d_follower->crowded();
-    const int limit =
-        std::min(length(false), crowded ? max_crowded_ldro_symbols : max_ldro_symbols);
-    while (d_rival && d_follower->symbols() < limit && !ldro_clear()) {
-        const int block = d_follower->next_code().symbols();
-        if (view.end < sample_after(d_follower->symbols() + block, d_follower->filter().state()))
+    if (!d_rival)
+        return true;
+    const int block = later_block(d_follower->format()).symbols();
+    const int limit = std::min(length(false),
+                               d_follower->crowded() ? max_crowded_ldro_symbols : max_ldro_symbols);
+    const auto has = [&](int symbols) {
+        return view.end >= sample_after(symbols, d_follower->filter().state());
+    };
+    int symbols = d_follower->symbols();
+    for (; symbols < limit && !ldro_clear(); symbols += block) {
+        if (!has(symbols + block))
             return false;
-        std::array<frame_follower, 2> starts{*d_follower, *d_rival};
-        d_follower->follow(reader(view));
-        d_rival->follow(reader(view));
-        if (d_follower->locked() || d_rival->locked() || crowded ||
-            !worth_step_search(starts[0].level()))
-            continue;
-        for (frame_follower& start : starts) {
-            find_step(reader(view), start, block, 1);
-            start.follow(reader(view));
+        if (!d_follower->guided()) {
+            d_follower->follow(reader(view));
+            d_rival->follow(reader(view));
         }
-        d_follower = starts[0];
-        d_rival = starts[1];
     }
-    if (d_rival && d_rival->locked() &&
-        (!d_follower->locked() || d_rival->evidence() > d_follower->evidence()))
+    const std::optional<bool> across_jumps = ldro_clear() || d_place.esn0 < min_rough_esn0
+                                                 ? std::nullopt
+                                                 : ldro_across_jumps(view, symbols);
+    if (across_jumps ? *across_jumps == d_rival->format().uses_ldro()
+                     : d_rival->locked() &&
+                           (!d_follower->locked() || d_rival->evidence() > d_follower->evidence()))
         d_follower = d_rival;
     d_rival.reset();
     return true;
@@ -227,7 +293,9 @@ void header_reader::advance(const sample_view& view)
 
 std::optional<header_reader> header_reader::read_again(const sample_view& view) const
 {
-    std::vector<acquisition> places = acquire(view, *d_space, d_place.source);
+    std::vector<acquisition> places;
+    if (!d_follower->guided())
+        places = acquire(view, *d_space, d_place.source);
     if (places.empty())
         places.push_back(d_place);
     return best_of(view, places);
@@ -248,7 +316,8 @@ std::optional<header_reader> header_reader::best_of(const sample_view& view,
                                                     const std::vector<acquisition>& places) const
 {
     std::optional<header_reader> best;
-    for (const acquisition& place : places) {
+    for (acquisition place : places) {
+        place.onset = d_place.onset;
         header_reader next(*d_space, *d_settings, place);
         next.advance(view);
         if (next.has_header() && (!best || next.certain() || next.d_evidence > best->d_evidence))
@@ -282,9 +351,7 @@ detected_frame header_reader::describe(double input_end) const
     result.stability = filter.model().stability;
     // The header adds much to what the preamble says of the timing drift.
     result.sync = d_sync;
-    const std::vector<measurement>& history = d_follower->history();
-    if (std::none_of(history.begin(), history.end(),
-                     [](const measurement& m) { return m.step.in_sync; })) {
+    if (!d_follower->guided() && d_follower->locked()) {
         const sync_state later = filter.state().moved_to(d_sync.at);
         result.sync.delay = later.delay;
         result.sync.drift = later.drift;

@@ -5,7 +5,7 @@
 
 #include "detect/same_frame.h"
 #include "search/acquisition.h"
-#include "track/frame_follower.h"
+#include "track/jump_reader.h"
 
 namespace gr::lora_dts {
 
@@ -54,21 +54,19 @@ public:
     chirp_reader reader(const sample_view& view) const;
 
 private:
-    struct first_start {
-        frame_follower follower;
-        preamble_track preamble;
-    };
-
     int64_t sample_after(int symbols, const sync_state& state) const;
     std::optional<header_reader> best_of(const sample_view& view,
                                          const std::vector<acquisition>& places) const;
     int length(bool ldro) const;
     void read_header(const sample_view& view);
-    first_start try_model(const chirp_reader& chirps, const track_model& model);
+    frame_format format_after(const preamble_track& preamble) const;
+    bool try_model(const chirp_reader& chirps, const track_model& model);
+    void try_jumps(const sample_view& view);
     bool read_first_block(const sample_view& view);
     void consider(const chirp_reader& chirps, const frame_follower& start,
                   const preamble_track& preamble);
     bool ldro_clear() const;
+    std::optional<bool> ldro_across_jumps(const sample_view& view, int symbols) const;
     bool settle_ldro(const sample_view& view);
 
     const search_space* d_space;

@@ -2,6 +2,7 @@
 #include "detect/listener.h"
 
 #include "dsp/maths.h"
+#include "search/downchirp_anchor.h"
 
 namespace gr::lora_dts {
 namespace {
@@ -19,14 +20,6 @@ constexpr float masking_share = 0.4F;
 constexpr float stopped_ratio = 8;
 // A ridge waits for its downchirps, and then for the header of a stronger view.
 constexpr int max_ridge_wait_symbols = 32;
-
-/// Whether a place is surely a preamble. Two downchirps give twice the Es/N0 as evidence, and a
-/// place that is one symbol off a quarter of that.
-bool has_clear_downchirps(const acquisition& place)
-{
-    constexpr double beyond_noise = 14, share_of_esn0 = 1.2;
-    return place.downchirp_evidence > std::max(beyond_noise, share_of_esn0 * place.esn0);
-}
 
 bool is_whole(const candidate& frame, const sample_view& view)
 {
@@ -54,8 +47,11 @@ listener::listener(const detector_settings& settings, int sf, bool inverted,
               settings.search_rate_hz_s()),
       d_log(settings, d_space),
       d_counts(counts),
-      d_search(d_space)
+      d_search(d_space),
+      d_long_preambles(d_space)
 {
+    d_space.max_carrier =
+        std::min(d_space.max_carrier, settings.sample_rate / 2 * d_space.format.symbol_s());
 }
 
 template <typename Test>
@@ -114,11 +110,14 @@ bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
         d_log(found.start, found.bin, "ridge: dropped: weak, and under stronger frames");
         return true;
     }
-    const std::vector<acquisition> places = acquire(view, d_space, found);
+    std::vector<acquisition> places = acquire(view, d_space, found);
+    add_anchored_place(view, d_space, found, places);
     if (places.empty())
         d_log(found.start, found.bin, "ridge: dropped: no preamble with downchirps behind it");
-    for (const acquisition& place : places)
+    for (acquisition& place : places) {
+        place.onset = d_long_preambles.onset(found);
         open(place, found.first_search);
+    }
     read_headers(view);
     return true;
 }
@@ -150,7 +149,7 @@ void listener::add_ridges(const std::vector<ridge>& found, bool first_search)
 }
 
 /// Counts a frame whose header has just been dealt with. Of two readings of one frame the first
-/// stays, since the strongest ridge and the best place go first.
+/// stays, since the strongest ridge and the best place go first, unless it is clearly the weaker.
 void listener::admit(candidate& frame)
 {
     using status = header_reader::status;
@@ -161,11 +160,16 @@ void listener::admit(candidate& frame)
         }))
         return frame.drop("the same frame as candidate ", other->number);
     if (header.state() == status::failed) {
-        const bool counted = frame.first_search && has_clear_downchirps(header.place());
+        const bool counted = frame.first_search && header.place().has_clear_downchirps();
         d_counts.preambles += counted;
         d_counts.headers_failed += counted;
         return frame.drop("no valid header");
     }
+    for (const auto& other : d_open)
+        if (other.get() != &frame && !other->dropped && other->is_poorer_view_of(frame)) {
+            d_counts.preambles -= other->header.state() != status::reading;
+            other->drop("a poorer view of candidate ", frame.number);
+        }
     d_counts.preambles++;
     d_counts.filtered += header.state() == status::filtered;
     frame.log(header.state() == status::filtered ? "has another sync word" : "has a valid header");
@@ -203,6 +207,8 @@ void listener::advance(const sample_view& view)
 {
     std::vector<ridge> found;
     d_search.advance(view, view.end, found);
+    for (const ridge& each : found)
+        d_long_preambles.see(view, each);
     add_ridges(found, true);
     read_headers(view);
     acquire_ridges(view);

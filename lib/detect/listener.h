@@ -2,6 +2,7 @@
 #pragma once
 
 #include "detect/candidate.h"
+#include "detect/long_preambles.h"
 #include "search/preamble_search.h"
 
 namespace gr::lora_dts {
@@ -53,6 +54,7 @@ private:
     candidate_log d_log;
     detector_statistics& d_counts;
     preamble_search d_search;
+    long_preambles d_long_preambles;
     std::optional<preamble_search> d_second_search; ///< made when first needed
     std::vector<waiting_ridge> d_ridges;            ///< for the samples of their downchirps
     std::vector<acquisition> d_tried;               ///< the last places acquired

@@ -31,12 +31,17 @@ preamble_line line_of(int64_t origin, const sync_state& state, float amplitude,
             middle.rate - middle.drift, amplitude};
 }
 
+double bins_apart(const preamble_line& seen, const preamble_line& known, int chips)
+{
+    return chips * wrap_cycles((seen.bin - known.bin - known.slope * (seen.at - known.at)) / chips);
+}
+
 bool is_view_of(const preamble_line& seen, const preamble_line& known, int chips)
 {
-    const double later = seen.at - known.at;
-    if (std::abs(later) > max_apart_symbols)
+    if (std::abs(seen.at - known.at) > max_apart_symbols)
         return false;
-    const double bins = chips * wrap_cycles((seen.bin - known.bin - known.slope * later) / chips);
+    const double bins =
+        std::max(std::abs(bins_apart(seen, known, chips)) - seen.width - known.width, 0.0);
     return seen.amplitude <
            amplitude_tolerance * known.amplitude * std::min(known.left, skirt_level(bins));
 }

@@ -3,6 +3,7 @@
 
 #include "dsp/kernels.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::lora_dts {
@@ -23,6 +24,12 @@ inline double wrap_cycles(double cycles) { return cycles - std::rint(cycles); }
 inline cf32 phasor(double cycles)
 {
     return std::polar(1.F, static_cast<float>(two_pi * wrap_cycles(cycles)));
+}
+
+/// log(e^a + e^b)
+inline double log_sum(double a, double b)
+{
+    return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
 }
 
 /// The logarithm of the Bessel function I0, to 0.003. std::cyl_bessel_i overflows and is slow.

@@ -36,13 +36,12 @@ double rounded(double value, double per_unit)
     return std::round(value * per_unit) / per_unit + 0.0;
 }
 
-/// Only a chance of 1 reads as 1, and none is claimed to be under what could ever be measured.
+/// Only a chance of 1 reads as 1.
 double two_digits(double chance)
 {
-    constexpr double least = 1e-9, most = 0.99;
-    if (chance >= 1)
-        return 1;
-    chance = std::clamp(chance, least, most);
+    if (chance >= 1 || chance <= 0)
+        return chance;
+    chance = std::min(chance, 0.99);
     return rounded(chance, std::pow(10, 1 - std::floor(std::log10(chance))));
 }
 

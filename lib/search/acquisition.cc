@@ -18,6 +18,7 @@ constexpr double max_shortfall = 8;
 constexpr double shortfall_share = 0.1; // two strong frames differ by more than noise explains
 constexpr double min_energy = 32;       // a frame at the limit of SF7 has 85
 constexpr int upchirps = 8;
+constexpr double last_upchirp_time = -2.5; // of its middle
 constexpr int middle_time = -4; // of the chirps below; a fit about here moves the carrier least
 
 /// The first two downchirps, then the preamble from its end.
@@ -111,28 +112,77 @@ bool preamble_continues(const sample_view& view, const search_space& space,
     return sum / count > place.amplitude * (share + noise_margin / std::sqrt(place.esn0));
 }
 
-} // namespace
+/// Later by some chips and higher by as many bins, so that it has the same upchirps.
+frame_guess along_line(const search_space& space, const acquisition& place, int chips)
+{
+    frame_guess guess{place.origin + int64_t{chips} * space.oversampling, place.by_phase};
+    guess.state.freq += chips + guess.state.rate * chips / space.chips;
+    return guess;
+}
 
-std::vector<acquisition> acquire(const sample_view& view, const search_space& space,
-                                 const ridge& found)
+/// Half of each chirp is also a chirp half a symbol and half a bandwidth away, and at one sample a
+/// chip all of it is. Returns the ridge of the one on a `side`, if that may be the true place.
+std::optional<ridge> half_band_alias(const sample_view& view, const search_space& space,
+                                     const acquisition& place, int side)
+{
+    constexpr int count = 4;
+    constexpr float share = 0.7F; // of the power, of which a true frame's alias shows 0.44 here
+    const frame_guess guess = along_line(space, place, side * space.chips / 2);
+    const sync_state last = guess.state.moved_to(last_upchirp_time);
+    if (std::abs(last.freq) > space.max_carrier)
+        return std::nullopt;
+    const chirp_reader reader(view, space.format.sf, space.oversampling, guess.origin);
+    ridge alias = place.source;
+    float sum = 0;
+    // The wrong half can split the peak, and put it most of a bin off. `by_freq` has that power.
+    std::vector<observation> seen;
+    for (int i = 1; i <= count; i++) {
+        seen.push_back(reader.observe(preamble_chirp(i, space.chips), guess.state));
+        sum += power(seen.back().peak) + 12 * power(seen.back().by_freq) - 2 * alias.noise;
+    }
+    if (sum / count < share * square(place.amplitude))
+        return std::nullopt;
+    alias.start = guess.origin + preamble_chirp(0, space.chips).start * space.oversampling;
+    alias.bin = last.freq - last.delay + peak_error(seen, 0, count - 1);
+    return alias;
+}
+
+/// Adds the places that a ridge gives to `places`, which has the best first.
+void add_places(const sample_view& view, const search_space& space, const ridge& found,
+                std::vector<acquisition>& places)
 {
     const ridge_fit fit = fit_ridge(view, space, found);
     if (!fit.convincing)
-        return {};
-    std::vector<acquisition> results;
+        return;
+    const auto stronger = [](const acquisition& a, const acquisition& b) {
+        return a.energy > b.energy;
+    };
     for (const frame_guess& guess : find_downchirps(view, space, fit)) {
         acquisition next = refine(view, space, guess, fit.noise);
         next.source = found;
         if (next.energy > min_energy && next.downchirp_evidence > min_downchirp_evidence &&
             !preamble_continues(view, space, next))
-            results.push_back(next);
+            places.insert(std::upper_bound(places.begin(), places.end(), next, stronger), next);
     }
-    std::sort(results.begin(), results.end(),
-              [](const acquisition& a, const acquisition& b) { return a.energy > b.energy; });
-    while (results.size() > max_acquisitions ||
-           (!results.empty() &&
-            results.back().energy <
-                results[0].energy - std::max(max_shortfall, shortfall_share * results[0].energy)))
+}
+
+} // namespace
+
+std::vector<acquisition> acquire(const sample_view& view, const search_space& space,
+                                 const ridge& found)
+{
+    std::vector<acquisition> results;
+    add_places(view, space, found, results);
+    if (results.empty())
+        return results;
+    const acquisition best = results[0];
+    for (const int side : {-1, 1})
+        if (const std::optional<ridge> alias = half_band_alias(view, space, best, side))
+            add_places(view, space, *alias, results);
+
+    const double least =
+        results[0].energy - std::max(max_shortfall, shortfall_share * results[0].energy);
+    while (results.size() > max_acquisitions || results.back().energy < least)
         results.pop_back();
     return results;
 }
@@ -140,9 +190,8 @@ std::vector<acquisition> acquire(const sample_view& view, const search_space& sp
 std::optional<acquisition> move_along_line(const sample_view& view, const search_space& space,
                                            const acquisition& place, int chips)
 {
-    frame_guess guess{place.origin + int64_t{chips} * space.oversampling, place.by_phase};
-    guess.state.freq += chips + guess.state.rate * chips / space.chips;
-    if (std::abs(guess.state.freq) > space.max_freq + 1)
+    const frame_guess guess = along_line(space, place, chips);
+    if (std::abs(guess.state.freq) > space.max_carrier)
         return std::nullopt;
     acquisition moved = refine(view, space, guess, place.source.noise);
     moved.source = place.source;
@@ -159,7 +208,7 @@ sync_state acquire_carrier(const sample_view& view, const search_space& space, i
     const ridge_fit fit = fit_ridge(view, space, finder.push(view, start).at(0));
 
     sync_state state;
-    state.at = -2.5; // the middle of the last upchirp
+    state.at = last_upchirp_time;
     state.freq = fit.bin + wrap_cycles(fit.phase.freq - fit.bin);
     state.rate = fit.phase.rate;
     state = refine(view, space, {origin, state}, fit.noise).by_phase;

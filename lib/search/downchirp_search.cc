@@ -27,7 +27,7 @@ constexpr double max_shortfall = 9; // log likelihood below the best guess
 // Downchirps score twice the Es/N0. Among those of other frames, the frame's own need not score
 // most.
 constexpr double shortfall_share = 0.7;
-constexpr double max_misalignment = 0.4; // symbols
+constexpr double max_misalignment = 0.5; // symbols
 
 constexpr double impossible = -1e30;
 
@@ -167,7 +167,9 @@ void scan(downchirp_spectra& spectra, const search_space& space, const ridge_fit
           double prior, double shift, bool coherent, shortlist& best)
 {
     const double reach = max_misalignment * space.chips;
-    const double limit = space.max_freq + 1 + std::abs(fit.phase.rate * time);
+    // A ridge may be of a frame past the search, which must not be taken for one inside it.
+    const double limit =
+        std::max(space.max_carrier, space.max_freq + 1) + std::abs(fit.phase.rate * time);
     const double low = std::max(-limit, fit.bin - reach), high = std::min(limit, fit.bin + reach);
     const int stride = coherent ? 2 : 1;
     const int first = stride * static_cast<int>(std::ceil(2 * (low - fit.phase.freq) / stride));

@@ -21,7 +21,7 @@ preamble_search::preamble_search(const search_space& space) : d_size(space.size)
 void preamble_search::take_window(const sample_view& view, stagger& windows,
                                   std::vector<ridge>& out) const
 {
-    std::vector<ridge>& rising = windows.rising;
+    std::vector<held_ridge>& rising = windows.rising;
     const auto age = [&](const ridge& held) {
         return static_cast<double>(windows.next_start - held.start) / d_size;
     };
@@ -31,13 +31,15 @@ void preamble_search::take_window(const sample_view& view, stagger& windows,
                    std::abs(found.bin - each.bin - found.slope * age(each)) < same_ridge_bins;
         });
         if (held == rising.end())
-            rising.push_back(found);
+            rising.push_back({found, found.start});
         else if (found.strength > level_share * held->strength)
-            *held = found;
+            *held = {found, held->since};
     }
-    const auto over = std::stable_partition(rising.begin(), rising.end(), [&](const ridge& held) {
-        return age(held) < patience_windows;
-    });
+    const auto over =
+        std::stable_partition(rising.begin(), rising.end(), [&](const held_ridge& held) {
+            return age(held) < patience_windows &&
+                   held.start - held.since < longest_held_ridge * d_size;
+        });
     out.insert(out.end(), over, rising.end());
     rising.erase(over, rising.end());
 }

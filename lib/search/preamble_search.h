@@ -5,6 +5,9 @@
 
 namespace gr::lora_dts {
 
+/// Windows after which a ridge that stays level is given out all the same, and starts anew.
+inline constexpr int longest_held_ridge = 12;
+
 /// Runs ridge finders along a stream, on windows that are staggered in time.
 ///
 /// A ridge is strongest when its last window holds the preamble's last chirp, so each is held until
@@ -23,10 +26,13 @@ public:
     int64_t position() const { return d_staggers.front().next_start; }
 
 private:
+    struct held_ridge : ridge {
+        int64_t since;
+    };
     struct stagger {
         ridge_finder finder;
         int64_t next_start;
-        std::vector<ridge> rising; ///< the best so far of each ridge now under way
+        std::vector<held_ridge> rising; ///< the best so far of each ridge now under way
     };
 
     void take_window(const sample_view& view, stagger& windows, std::vector<ridge>& out) const;

@@ -79,11 +79,16 @@ int next_at_least(const std::vector<uint8_t>& sums, int start, int floor)
     return start;
 }
 
-/// The sum of a ridge's magnitudes, none counted for more than `outlier_limit` allows.
+/// The sum of a ridge's magnitudes, none counted for more than `outlier_limit` allows. Half a ridge
+/// of strong peaks in a row are no outliers: a jump leaves that much of a preamble in line.
 float strength_of(std::array<uint16_t, length> sizes)
 {
+    uint16_t piece = 0;
+    for (const auto* first = sizes.begin(); first + length / 2 <= sizes.end(); ++first)
+        piece = std::max(piece, *std::min_element(first, first + length / 2));
     std::nth_element(sizes.begin(), sizes.begin() + (length - 1) / 2, sizes.end());
-    const float limit = outlier_limit(static_cast<float>(sizes[(length - 1) / 2]) / unit);
+    const uint16_t usual = std::max<uint16_t>(sizes[(length - 1) / 2], piece > cap ? piece : 0);
+    const float limit = outlier_limit(static_cast<float>(usual) / unit);
     float sum = 0;
     for (const uint16_t size : sizes)
         sum += std::min(static_cast<float>(size) / unit, limit);

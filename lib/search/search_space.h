@@ -18,14 +18,16 @@ struct search_space {
           oversampling(samples_per_chip),
           size(chips * oversampling),
           max_freq(max_offset_hz * known.symbol_s()),
+          max_carrier(size / 2.0),
           max_rate_hz_s(rate_hz_s),
           model(known, rate_hz_s, phase_noise::calm, timing_known)
     {
     }
 
-    /// With a margin, so that a frame at the stated limit loses nothing. Past the cap a chirp
-    /// would move by several of its own bins within one symbol (SF12 at 7.8 kHz, above 500 MHz).
-    double max_rate() const { return std::min(1.2 * model.max_rate, 48.0); }
+    /// With a margin, so that a frame at the stated limit loses nothing. The cap bounds the work
+    /// and the memory. It is 350 Hz/s at SF12 and 7.8 kHz, and out of reach at twice that
+    /// bandwidth.
+    double max_rate() const { return std::min(1.2 * model.max_rate, 96.0); }
     /// How fast a dechirped preamble's peak can move, in bins per symbol.
     double max_slope() const { return max_rate() + model.max_drift(); }
 
@@ -34,6 +36,7 @@ struct search_space {
     int oversampling;
     int size; ///< samples in a symbol
     double max_freq;
+    double max_carrier; ///< past the search: any further and it is its own alias
     double max_rate_hz_s;
     track_model model;
 };

@@ -129,6 +129,14 @@ observation chirp_reader::observe(const chirp& c, const sync_state& trajectory) 
             static_cast<float>(1 - 6 * share * (1 - share))};
 }
 
+void chirp_reader::dechirp(const chirp& c, const sync_state& trajectory, double bins, int from,
+                           int count, cf32* out) const
+{
+    const chirp_path along = path({c.start, 0, c.down}, trajectory);
+    const sweep tone{bins * along.first_chip / d_chips, bins * along.speed / d_chips, 0};
+    mix(d_view.read(along.first + from, count, out), out, count, -(along.before + tone).from(from));
+}
+
 void chirp_reader::resample(const chirp& c, const sync_state& trajectory, cf32* out) const
 {
     const window w = locate(c, trajectory);

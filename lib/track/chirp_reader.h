@@ -59,11 +59,18 @@ public:
     chirp_reader(const sample_view& view, int sf, int oversampling, int64_t origin);
 
     int chips() const { return d_chips; }
+    /// Samples in a symbol.
+    int size() const { return d_chips * d_oversampling; }
     /// The chirp's middle, in symbols from the first downchirp.
     double middle(const chirp& c) const { return static_cast<double>(c.start) / d_chips + 0.5; }
 
     chirp_path path(const chirp& c, const sync_state& trajectory) const;
     observation observe(const chirp& c, const sync_state& trajectory) const;
+
+    /// `count` samples from the chirp's sample `from` on, less a chirp that is higher by `bins` and
+    /// never wraps. The chirp's value is not used.
+    void dechirp(const chirp& c, const sync_state& trajectory, double bins, int from, int count,
+                 cf32* out) const;
 
     /// The chirp's stretch of signal at one sample per chip, at the trajectory's fractional time
     /// and less its carrier. The filter is matched to a chirp, so no energy is lost. The chirp's

@@ -50,10 +50,19 @@ block_code frame_follower::next_code() const
     return d_symbols == 0 ? first_block(d_format) : later_block(d_format);
 }
 
-void frame_follower::arrive(const chirp_reader& reader, int slot, const carrier_step& jump)
+void frame_follower::arrive(const chirp_reader& reader, int slot)
 {
-    d_filter.move_to(reader.middle(data_chirp(d_format, slot, 0)));
-    d_filter.jump(jump);
+    if (!guided())
+        return d_filter.move_to(reader.middle(data_chirp(d_format, slot, 0)));
+    const guided_chirp& found = d_guide.at(slot);
+    d_filter = tracking_filter(d_filter.model(), found.state);
+    d_level = signal_level(found.amplitude, found.noise);
+}
+
+/// A guide has seen that the peak stands alone. What else a jump leaves there is no other frame.
+bool frame_follower::see_background(const background& seen, int chips)
+{
+    return !guided() && d_level.see_background(seen, chips);
 }
 
 /// Leaves the slot's spectrum in the demodulator.
@@ -74,14 +83,16 @@ symbol_prior frame_follower::expect(int slot, compensated_frame* out) const
 }
 
 /// Gives the filter and the level a slot whose symbol is right with the chance `weight`.
-void frame_follower::measure(const chirp_reader& reader, int slot, int symbol, float weight,
-                             const carrier_step& jump)
+void frame_follower::measure(const chirp_reader& reader, int slot, int symbol, float weight)
 {
     const observation seen = reader.observe(data_chirp(d_format, slot, symbol), d_filter.state());
     const double evidence = d_level.evidence(seen.peak, d_filter.kappa());
     d_evidence += evidence;
     d_coherence += evidence - d_level.evidence(seen.peak, 0);
-    d_history.push_back({seen, d_level.gain() * weight * d_level.trust(seen.peak), jump});
+    d_history.push_back({seen, d_level.gain() * weight * d_level.trust(seen.peak),
+                         static_cast<float>(d_level.disturbance(seen.peak, d_filter.kappa()))});
+    if (guided())
+        return;
     d_filter.update(d_history.back());
     d_level.see_peak(seen.peak, weight);
 }
@@ -93,20 +104,18 @@ void frame_follower::walk(const chirp_reader& reader, int count, compensated_fra
 {
     const frame_layout layout(d_format, 0);
     for (int position = 0; position < count; position++) {
-        const int symbol = d_symbols + position, slot = layout.slot_of(symbol);
-        carrier_step jump = symbol == d_step_symbol ? d_step : carrier_step{};
+        const int slot = layout.slot_of(d_symbols + position);
         if (slot > 0 && layout.is_midamble(slot - 1)) {
-            arrive(reader, slot - 1, jump);
+            arrive(reader, slot - 1);
             if (out) {
                 transform(reader, slot - 1, out);
                 expect(slot - 1, out);
             }
-            measure(reader, slot - 1, 0, 1, jump);
-            jump = {};
+            measure(reader, slot - 1, 0, 1);
         }
-        arrive(reader, slot, jump);
+        arrive(reader, slot);
         const decision made = decide(position, slot);
-        measure(reader, slot, made.symbol, made.weight, jump);
+        measure(reader, slot, made.symbol, made.weight);
     }
 }
 
@@ -129,7 +138,7 @@ void frame_follower::follow(const chirp_reader& reader, compensated_frame* out)
         transform(reader, slot, out);
         weigh();
         backgrounds[position] = demodulator.background_of(space.decoder.best_symbol(position));
-        if (d_level.see_background(backgrounds[position], reader.chips()))
+        if (see_background(backgrounds[position], reader.chips()))
             weigh();
         d_noise_sum += backgrounds[position].noise;
         d_crowded = d_crowded || d_level.tail() > 0;
@@ -151,7 +160,7 @@ void frame_follower::follow(const chirp_reader& reader, compensated_frame* out)
         d_history.resize(measured);
         const auto weight = static_cast<float>(confidence(list));
         walk(reader, code.symbols(), nullptr, [&](int position, int /*slot*/) {
-            d_level.see_background(backgrounds[position], reader.chips());
+            see_background(backgrounds[position], reader.chips());
             return decision{code.symbol(list[0].words, position), weight};
         });
     }

@@ -23,12 +23,8 @@ public:
     /// Passes over the next block, as one of which nothing is known.
     void skip(const chirp_reader& reader);
 
-    /// From the next block on, expects a step just before a data symbol.
-    void expect_step(int symbol, const carrier_step& step)
-    {
-        d_step_symbol = symbol;
-        d_step = step;
-    }
+    /// Takes each slot where the guide found it. It can then go no further than the guide.
+    void set_guide(std::vector<guided_chirp> slots) { d_guide = std::move(slots); }
     void set_ldro(bool ldro) { d_format.ldro = ldro; }
 
     /// With the header's coding rate and CRC flag, once the first block has been followed.
@@ -36,6 +32,7 @@ public:
     const std::optional<frame_header>& header() const { return d_header; }
     block_code next_code() const;
     int symbols() const { return d_symbols; }
+    bool guided() const { return !d_guide.empty(); }
     bool has_skipped() const { return d_skipped > 0; }
     const std::vector<block_list>& blocks() const { return d_blocks; }
     const tracking_filter& filter() const { return d_filter; }
@@ -56,11 +53,11 @@ public:
     void describe(const sync_state& at_start, frame_info& info) const;
 
 private:
-    void arrive(const chirp_reader& reader, int slot, const carrier_step& jump);
+    void arrive(const chirp_reader& reader, int slot);
     void transform(const chirp_reader& reader, int slot, compensated_frame* out);
     symbol_prior expect(int slot, compensated_frame* out) const;
-    void measure(const chirp_reader& reader, int slot, int symbol, float weight,
-                 const carrier_step& jump);
+    void measure(const chirp_reader& reader, int slot, int symbol, float weight);
+    bool see_background(const background& seen, int chips);
     template <typename Decide>
     void walk(const chirp_reader& reader, int count, compensated_frame* out, Decide decide);
 
@@ -70,8 +67,7 @@ private:
     signal_level d_level;
     std::vector<measurement> d_history;
     std::vector<block_list> d_blocks;
-    carrier_step d_step;
-    int d_step_symbol = -1;
+    std::vector<guided_chirp> d_guide;
     int d_symbols = 0;
     int d_skipped = 0;
     double d_evidence = 0;

@@ -3,7 +3,7 @@
 
 #include <gnuradio/lora_dts/demodulate.h>
 
-#include "track/step_search.h"
+#include "track/jump_reader.h"
 
 namespace gr::lora_dts {
 namespace {
@@ -17,12 +17,16 @@ constexpr double max_lag_per_symbol = 2;
 constexpr int hopeless_blocks = 4;
 // With the right form and a steady phase, each symbol gains over 1 from its phase.
 constexpr double min_coherence_per_symbol = 0.7;
+// The chance of a jump at any one chirp, on a link that is not known to have them. Of the wrong
+// blocks that late jumps make, about these shares pass the parity, and the CRC too.
+constexpr double jump_chance = 0.002;
+constexpr double jump_passes_parity = 0.1, jump_passes_crc = 0.03;
+constexpr float least_steadiness = -8; // no one phase proves more: a burst of noise can turn it
 
 /// One way to read a frame.
 struct hypothesis {
     phase_noise stability;
     bool textbook;
-    bool steps = false; ///< the carrier jumps once a second
 };
 
 class frame_reader
@@ -42,11 +46,18 @@ public:
 
 private:
     std::optional<frame_reading> read(const hypothesis& trial, const frame_reading* rival) const;
-    bool follow_block(frame_reading& current, const hypothesis& trial,
-                      std::optional<frame_follower>& earlier) const;
-    std::vector<hypothesis> alternatives(const hypothesis& first, const signal_level& level) const;
-    bool settle(frame_reading& best) const;
+    std::optional<frame_reading> follow(const frame_follower& start,
+                                        const frame_reading* rival) const;
+    std::optional<frame_guide> find_guide(const frame_reading& plain) const;
+    frame_reading read_guided(const frame_guide& guide) const;
+    std::vector<hypothesis> alternatives(const hypothesis& first) const;
+    bool settle(frame_reading& best, double track_doubt) const;
     void read_along_track(frame_reading& current) const;
+
+    frame_header header() const
+    {
+        return {d_input.info.payload_bytes, d_input.info.format.cr, d_input.info.format.crc};
+    }
 
     const detected_frame& d_input;
     const chirp_reader& d_reader;
@@ -55,64 +66,77 @@ private:
     effort d_effort;
 };
 
-/// Follows one block. If it loses lock, looks for a step in it or in the block before, which
-/// `earlier` starts. Returns false if lock is lost all the same.
-bool frame_reader::follow_block(frame_reading& current, const hypothesis& trial,
-                                std::optional<frame_follower>& earlier) const
+/// The chance that something jumped in the last two blocks, and made a wrong payload that passes.
+/// Earlier, the parity of the blocks after it would show it.
+double late_jump_doubt(const frame_follower& follower)
 {
-    frame_follower& follower = current.follower;
-    if (!trial.steps) {
-        follower.follow(d_reader, &current.output);
-        return follower.locked();
+    if (follower.crowded())
+        return 0;
+    const std::vector<measurement>& history = follower.history();
+    const int slots = std::min(2 * follower.next_code().symbols(), follower.symbols());
+    double since = history.back().disturbance, odds = 0; // no one symbol makes a wrong block
+    for (auto m = history.rbegin() + 1; m != history.rbegin() + slots; ++m) {
+        since += m->disturbance;
+        odds += jump_chance * std::exp(std::min(since, 100.0));
     }
-    frame_follower start = follower;
-    follower.follow(d_reader, &current.output);
-    if (!follower.locked()) {
-        frame_follower retry = earlier.value_or(start);
-        const int end = follower.symbols();
-        const int blocks = (earlier ? 2 : 1) + (end < d_layout.data_symbols ? 1 : 0);
-        if (find_step(d_reader, retry, end - retry.symbols(), blocks)) {
-            if (earlier)
-                retry.follow(d_reader, &current.output);
-            start = follower = retry;
-            follower.follow(d_reader, &current.output);
-        }
-    }
-    earlier = start;
-    return follower.locked();
+    return (follower.format().crc ? jump_passes_crc : jump_passes_parity) * odds / (1 + odds);
 }
 
 /// Empty if it falls far behind `rival`.
-std::optional<frame_reading> frame_reader::read(const hypothesis& trial,
-                                                const frame_reading* rival) const
+std::optional<frame_reading> frame_reader::follow(const frame_follower& start,
+                                                  const frame_reading* rival) const
 {
-    const frame_info& info = d_input.info;
-    frame_format format = info.format;
-    format.textbook = trial.textbook;
-    const track_model model(format, d_input.max_rate_hz_s, trial.stability, d_input.timing_known);
-    const preamble_track preamble =
-        track_preamble(d_reader, format, model, d_guess, format.preamble, format.sync_word);
-
-    frame_reading result{{preamble, format, {{info.payload_bytes, format.cr, format.crc}}},
-                         {info, {}, {}}};
-    result.output.info.format = format;
+    frame_reading result{start, {d_input.info, {}, {}}};
+    result.output.info.format = start.format();
     result.output.chips.resize(static_cast<size_t>(d_layout.slots) * d_layout.chips);
     result.output.priors.resize(d_layout.slots);
 
-    std::optional<frame_follower> earlier;
-    for (int lost = 0; result.follower.symbols() < d_layout.data_symbols;) {
-        if (lost >= hopeless_blocks && d_effort != effort::to_the_end)
-            result.follower.skip(d_reader);
+    frame_follower& follower = result.follower;
+    for (int lost = 0; follower.symbols() < d_layout.data_symbols;) {
+        if (lost >= hopeless_blocks && d_effort != effort::to_the_end && !follower.guided())
+            follower.skip(d_reader);
         else
-            lost = follow_block(result, trial, earlier) ? 0 : lost + 1;
+            follower.follow(d_reader, &result.output);
+        lost = follower.locked() ? 0 : lost + 1;
         result.locked.push_back(lost == 0);
-        result.evidence.push_back(result.follower.evidence());
+        result.evidence.push_back(follower.evidence());
         if (rival && (lost > max_unlocked_blocks ||
                       rival->evidence[result.evidence.size() - 1] - result.evidence.back() >
-                          max_lag + max_lag_per_symbol * result.follower.symbols()))
+                          max_lag + max_lag_per_symbol * follower.symbols()))
             return std::nullopt;
     }
     return result;
+}
+
+std::optional<frame_reading> frame_reader::read(const hypothesis& trial,
+                                                const frame_reading* rival) const
+{
+    frame_format format = d_input.info.format;
+    format.textbook = trial.textbook;
+    const track_model model(format, d_input.max_rate_hz_s, trial.stability, d_input.timing_known);
+    return follow(
+        {track_preamble(d_reader, format, model, d_guess, format.preamble, format.sync_word),
+         format, header()},
+        rival);
+}
+
+/// The phases of a plain reading say when the first jump came.
+std::optional<frame_guide> frame_reader::find_guide(const frame_reading& plain) const
+{
+    jump_task task{d_input.info.format, d_layout.data_symbols, false, header(), true};
+    const std::vector<measurement>& history = plain.follower.history();
+    for (auto m = history.end() - d_layout.slots; m != history.end(); ++m)
+        task.steadiness.push_back(std::max(-m->disturbance, least_steadiness));
+    return read_across_jumps(d_reader, plain.follower.filter().model(), d_guess, task);
+}
+
+frame_reading frame_reader::read_guided(const frame_guide& guide) const
+{
+    frame_follower start(guide.preamble, d_input.info.format, header());
+    start.set_guide(guide.slots);
+    frame_reading reading = follow(start, nullptr).value();
+    settle(reading, guide.doubt);
+    return reading;
 }
 
 /// Takes every slot again, along a trajectory that also knows the symbols after it.
@@ -130,10 +154,11 @@ void frame_reader::read_along_track(frame_reading& current) const
 }
 
 /// Decodes a reading, and says whether no other need be tried.
-bool frame_reader::settle(frame_reading& best) const
+bool frame_reader::settle(frame_reading& best, double track_doubt) const
 {
     const frame_follower& follower = best.follower;
     frame_info& info = best.output.info;
+    info.track_doubt = track_doubt;
     best.track = tracking_filter::smooth(follower.filter().model(), follower.history());
     const auto at_start = std::find_if(best.track.begin(), best.track.end(),
                                        [](const smoothed_state& s) { return s.state.at > 0; });
@@ -152,15 +177,15 @@ bool frame_reader::settle(frame_reading& best) const
     if (sure())
         return true;
     // Among other frames it is their peaks that cause errors, and a better track gains nothing.
-    if (follower.has_skipped() || (follower.crowded() && d_effort == effort::lone))
+    if (follower.has_skipped() || follower.guided() ||
+        (follower.crowded() && d_effort == effort::lone))
         return false;
     read_along_track(best);
     best.decoded = decode_blocks(list_blocks(demodulate(best.output)), info);
     return sure();
 }
 
-std::vector<hypothesis> frame_reader::alternatives(const hypothesis& first,
-                                                   const signal_level& level) const
+std::vector<hypothesis> frame_reader::alternatives(const hypothesis& first) const
 {
     std::vector<hypothesis> list;
     for (const phase_noise stability : {phase_noise::calm, phase_noise::rough})
@@ -170,8 +195,6 @@ std::vector<hypothesis> frame_reader::alternatives(const hypothesis& first,
                 list.push_back({stability, textbook});
     if (first.stability != phase_noise::incoherent)
         list.push_back({phase_noise::incoherent, first.textbook});
-    if (worth_step_search(level))
-        list.push_back({first.stability, first.textbook, true});
     return list;
 }
 
@@ -179,16 +202,26 @@ frame_reading frame_reader::run() const
 {
     const hypothesis first{d_input.stability, d_input.info.format.textbook};
     frame_reading best = read(first, nullptr).value();
-    if (settle(best) || (d_effort == effort::lone && best.follower.crowded()))
+    const double doubt = late_jump_doubt(best.follower);
+    const bool sure = settle(best, doubt), coherent = best.coherent();
+    // Jumps look like other frames too, but then the header will not have fitted a calm model.
+    const bool covered = best.follower.crowded() && first.stability == phase_noise::calm;
+    if ((sure && coherent) || (d_effort == effort::lone && covered))
+        return best;
+    if (const std::optional<frame_guide> guide = find_guide(best);
+        guide &&
+        (guide->jumped ? guide->doubt < 1 : !sure && guide->doubt < default_max_wrong_chance))
+        return read_guided(*guide);
+    if (sure)
         return best;
 
     // The CRC sees another reading only if the signal itself speaks for it.
-    const symbol_prior& start = best.output.priors.front();
-    for (const hypothesis& trial : alternatives(first, {start.amplitude, start.noise})) {
+    for (const hypothesis& trial : alternatives(first)) {
         std::optional<frame_reading> next = read(trial, &best);
         if (next && next->follower.evidence() > best.follower.evidence()) {
             best = std::move(*next);
-            if (settle(best))
+            // More phase noise would explain a late jump away.
+            if (settle(best, std::max(coherent ? doubt : 0, late_jump_doubt(best.follower))))
                 break;
         }
     }

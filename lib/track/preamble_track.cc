@@ -29,19 +29,14 @@ sync_chirp read_sync_chirp(const std::vector<float>& likelihoods, int index,
                            std::optional<int> word, double odds)
 {
     const auto n = static_cast<int>(likelihoods.size());
-    const auto nibble_of = [&](int byte) { return index == 0 ? byte >> 4 : byte & 0xF; };
     sync_chirp best{};
     double best_score = -1e30, top = -1e30;
     std::vector<double> scores;
-    // Radios send a nibble of 8 or more as a negative number, and software as a positive one.
-    for (int signed_nibble = 15; signed_nibble >= -8; signed_nibble--) {
-        const int nibble = signed_nibble & 0xF, value = 8 * signed_nibble & (n - 1);
-        const bool usual = std::any_of(usual_sync_words.begin(), usual_sync_words.end(),
-                                       [&](int each) { return nibble == nibble_of(each); });
+    for (const auto [nibble, value, usual] : sync_values(n, index, usual_sync_words[0])) {
         const double score = likelihoods[value] + (usual ? odds : 0) - tie_break * nibble;
         scores.push_back(score);
         top = std::max(top, score);
-        if (score > best_score && (!word || nibble == nibble_of(*word))) {
+        if (score > best_score && (!word || nibble == sync_nibble(*word, index))) {
             best_score = score;
             best = {{(index - 2L) * n, value}, nibble, 0, 0};
         }
@@ -125,6 +120,50 @@ int extend_backward(const chirp_reader& reader, const track_model& model, signal
 }
 
 } // namespace
+
+std::vector<sync_option> sync_values(int chips, int index, int expected)
+{
+    std::vector<sync_option> options;
+    // Radios send a nibble of 8 or more as a negative number, and software as a positive one.
+    for (int signed_nibble = 15; signed_nibble >= -8; signed_nibble--) {
+        const int nibble = signed_nibble & 0xF;
+        const auto has_it = [&](int word) { return nibble == sync_nibble(word, index); };
+        options.push_back({nibble, 8 * signed_nibble & (chips - 1),
+                           has_it(expected) || std::any_of(usual_sync_words.begin(),
+                                                           usual_sync_words.end(), has_it)});
+    }
+    return options;
+}
+
+bool has_half_chirps(const preamble_track& preamble)
+{
+    // The middle of their energy is then a quarter symbol off, or 0.18 in a filter's slope. Noise
+    // moves it by up to 0.03.
+    constexpr float max_centre_symbols = 0.15F;
+    constexpr double first_symbol = -7; // a jump in the timing may have moved those before
+    float pull = 0, weight = 0;
+    for (const measurement& m : preamble.history) {
+        const observation& seen = m.seen;
+        if (seen.reference.at < first_symbol || seen.sent.value != 0)
+            continue;
+        pull += (seen.sent.down ? -1.F : 1.F) * (seen.by_freq * std::conj(seen.peak)).real();
+        weight += power(seen.peak);
+    }
+    return std::abs(pull) > max_centre_symbols * weight;
+}
+
+preamble_track guided_preamble(const chirp_reader& reader, track_model model,
+                               const std::vector<guided_chirp>& chirps, int upchirps, int sync_word)
+{
+    model.guided = true;
+    model.stability = phase_noise::incoherent;
+    std::vector<measurement> history;
+    history.reserve(chirps.size());
+    for (const guided_chirp& each : chirps)
+        history.push_back({reader.observe(each.sent, each.state), each.amplitude / each.noise});
+    const guided_chirp& last = chirps.back();
+    return {{model, last.state}, history, {last.amplitude, last.noise}, upchirps, sync_word, 0};
+}
 
 preamble_track track_preamble(const chirp_reader& reader, const frame_format& format,
                               const track_model& model, const sync_state& guess,

@@ -8,8 +8,9 @@ namespace {
 // one whose noise would do the same.
 constexpr float max_esn0 = 100;
 constexpr float min_esn0 = 2; // of the floor; it keeps a frame that has ended from reaching zero
-constexpr float strong_esn0 = 30; // noise alone never outdoes such a symbol
-constexpr float max_kappa = 1000; // 0.03 rad
+constexpr float strong_esn0 = 30;       // noise alone never outdoes such a symbol
+constexpr float max_kappa = 1000;       // 0.03 rad
+constexpr float half_bin_share = 0.64F; // of its size, that a peak between two bins shows in each
 
 // Bins are all alike below the symbol's own lower tail and the noise's upper one, each in units of
 // the noise's rms. Both are passed about once in 200,000 times.
@@ -44,6 +45,14 @@ double signal_level::evidence(cf32 peak, double kappa) const
                                              square(2.0 * gain() * peak.imag()))) -
                             log_i0(kappa) - esn0();
     return tempered(gaussian, static_cast<double>(power(peak)) / noise(), d_tail);
+}
+
+double signal_level::disturbance(cf32 peak, double kappa) const
+{
+    signal_level between = *this;
+    between.d_amplitude *= half_bin_share;
+    return log_sum(evidence(peak, 0), between.evidence(peak, 0)) - std::log(2) -
+           evidence(peak, kappa);
 }
 
 double signal_level::misfit(cf32 peak, double kappa) const

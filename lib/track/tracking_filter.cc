@@ -20,9 +20,6 @@ struct carrier_wander {
 // A good crystal on a pass, and a poor one whose phase holds for only a few symbols.
 constexpr carrier_wander calm_wander{0.015, 3e-4, 1e-4, 0.02, 0.015};
 constexpr carrier_wander rough_wander{0.2, 0.015, 2e-3, 0.1, 0.1};
-// On a low pass the rate takes over a minute to change by its own size, and its change 20 s.
-constexpr double rate_change_s = 100;
-constexpr double jerk_change_s = 20;
 constexpr double delay_wander_chips = 1e-3;
 constexpr double drift_wander_per_s = 1.5e-6; // twice what the stretch does overhead
 
@@ -35,7 +32,6 @@ constexpr double even_spread = 0.6;       // the deviation of an even spread fro
 constexpr double clock_deviation = 35e-6; // a pass and two crystals
 constexpr double known_timing = 1e-6;     // what is left of timing's deviations when it is given
 
-constexpr double step_error_bins = 0.15;  // of a step's size, from the grid that is searched
 constexpr double wander_blur_bins = 0.15; // by which a phase walk of 1 rad moves a chirp's peak
 constexpr double max_state_change = 100;  // no true measurement moves any state so far
 
@@ -89,10 +85,11 @@ double phase_error(const measurement& m, const sync_state& state)
 tracking_filter::tracking_filter(const track_model& model, const sync_state& guess)
     : d_model(model), d_state(guess)
 {
+    if (model.guided)
+        return;
     const carrier_wander& carrier =
         model.stability == phase_noise::calm ? calm_wander : rough_wander;
-    const double jerk_deviation =
-        std::min(model.max_rate * model.symbol_s / rate_change_s, carrier.max_jerk) + 1e-12;
+    const double jerk_deviation = std::min(model.jerk_deviation(), carrier.max_jerk) + 1e-12;
     const double timing = model.timing_known ? known_timing : 1;
     double rate_deviation = guess_rate;
     if (model.max_rate < tight_rate) {
@@ -109,7 +106,7 @@ tracking_filter::tracking_filter(const track_model& model, const sync_state& gue
     wander[phase] = carrier.phase_rad / two_pi;
     wander[freq] = carrier.freq_bins;
     wander[rate] = std::min(carrier.rate, carrier.rate_share * model.max_rate);
-    wander[jerk] = jerk_deviation * std::sqrt(model.symbol_s / jerk_change_s);
+    wander[jerk] = jerk_deviation * std::sqrt(model.jerk_renewal());
     wander[delay] = delay_wander_chips * timing;
     wander[drift] = drift_wander_per_s * model.symbol_s * model.chips * timing;
     Eigen::Map<vector6>(d_wander.data()) = wander.cwiseAbs2();
@@ -124,19 +121,6 @@ void tracking_filter::move_to(double at)
     covariance.transposeInPlace();
     move_rows(covariance, t);
     covariance.diagonal() += std::abs(t) * Eigen::Map<vector6>(d_wander.data());
-}
-
-void tracking_filter::jump(const carrier_step& step)
-{
-    if (step.bins == 0)
-        return;
-    const double misread = step.in_sync ? step.bins / 2 : 0;
-    d_state.freq += step.bins - misread;
-    d_state.delay -= misread;
-    Eigen::Map<matrix6> covariance(d_covariance.data());
-    covariance(phase, phase) += 1;
-    covariance(freq, freq) += square(step_error_bins);
-    covariance(delay, delay) += step.in_sync ? square(step_error_bins) : 0;
 }
 
 void tracking_filter::update_phase(const measurement& m)
@@ -194,19 +178,19 @@ double tracking_filter::kappa() const
     return 1 / (square(two_pi) * d_covariance[0]);
 }
 
-double tracking_filter::rate_deviation() const
-{
-    return std::sqrt(Eigen::Map<const matrix6>(d_covariance.data())(rate, rate));
-}
-
 std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
                                                     const std::vector<measurement>& history)
 {
+    std::vector<smoothed_state> result(history.size());
+    if (model.guided) {
+        for (size_t i = 0; i < history.size(); i++)
+            result[i] = {history[i].seen.reference, history[i].seen.reference.phase, 0};
+        return result;
+    }
     std::vector<tracking_filter> predicted, filtered;
     tracking_filter filter(model, history.front().seen.reference);
     for (const measurement& m : history) {
         filter.move_to(m.seen.reference.at);
-        filter.jump(m.step);
         predicted.push_back(filter);
         filter.update(m);
         filtered.push_back(filter);
@@ -216,7 +200,6 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
     const auto covariance_of = [](const tracking_filter& f) {
         return matrix6(f.d_covariance.data());
     };
-    std::vector<smoothed_state> result(history.size());
     vector6 x = as_vector(filter.d_state);
     matrix6 covariance = covariance_of(filter);
     for (size_t i = history.size(); i-- > 0;) {

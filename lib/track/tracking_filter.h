@@ -22,25 +22,24 @@ struct track_model {
     /// A pass stretches the waveform by up to 25 ppm, and two crystals add to that.
     double max_drift() const { return timing_known ? 0 : 65e-6 * chips; }
 
+    /// On a low pass the rate takes over a minute to change by its own size, and its change 20 s.
+    double jerk_deviation() const { return max_rate * symbol_s / 100; }
+    double jerk_renewal() const { return symbol_s / 20; }
+
     int chips;
     double symbol_s;
     double max_rate; ///< bins per symbol
     phase_noise stability;
     bool timing_known;
-};
-
-/// A sudden change of the carrier, which also loses its phase.
-struct carrier_step {
-    double bins = 0;
-    /// It fell between preamble and downchirps, so half of it has been taken for a delay.
-    bool in_sync = false;
+    /// Each chirp comes with a trajectory of its own, so the filter only passes those on.
+    bool guided = false;
 };
 
 /// An observation with what the filter needs to weigh it.
 struct measurement {
     observation seen;
-    float gain = 0;      ///< amplitude over noise power, times the chance that the chirp is right
-    carrier_step step{}; ///< just before it
+    float gain = 0;        ///< amplitude over noise power, times the chance that the chirp is right
+    float disturbance = 0; ///< see signal_level
 };
 
 /// A trajectory at one chirp, given the measurements before and after it too.
@@ -59,15 +58,12 @@ public:
     tracking_filter(const track_model& model, const sync_state& guess);
 
     void move_to(double at);
-    /// Does nothing for a step of 0.
-    void jump(const carrier_step& step);
     /// The measurement may have been taken along any trajectory near this one.
     void update(const measurement& m);
 
     const sync_state& state() const { return d_state; }
     const track_model& model() const { return d_model; }
     double kappa() const;
-    double rate_deviation() const;
 
     /// The trajectory at each measurement.
     static std::vector<smoothed_state> smooth(const track_model& model,

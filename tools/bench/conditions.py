@@ -50,13 +50,70 @@ def clipping(link: Link, samples: Samples, times_s: Times, rng: Generator) -> No
     parts[:] = np.clip(np.rint(parts * (127 / parts.std())), -127, 127) / 127
 
 
-def stepped_correction(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
-    """The true Doppler is taken off, but its value is renewed only once a second."""
-    elapsed_s = times_s - times_s[0]
-    seconds = np.arange(-rng.random(), elapsed_s[-1] + 1)
+def _take_off_steps(samples: Samples, elapsed_s: Times, steps_s: Times, hz: Times) -> None:
+    """Takes off `hz[i]` from `steps_s[i]` to the next, with no break in the phase."""
+    samples *= _turn(-np.interp(elapsed_s, steps_s, np.cumsum([0, *(hz[:-1] * np.diff(steps_s))])))
+
+
+def _doppler_hz(link: Link, elapsed_s: Times) -> Times:
     path = core.Trajectory.circular(link.altitude_m)
-    hz = [path.doppler_hz(link.position_s + second, link.freq_hz) for second in seconds[:-1]]
-    samples *= _turn(-np.interp(elapsed_s, seconds, np.cumsum([0, *hz])))
+    return np.array([path.doppler_hz(link.position_s + each, link.freq_hz) for each in elapsed_s])
+
+
+def timed_steps(shortest_s: float, longest_s: float) -> Disturbance:
+    """The true Doppler is taken off, but renewed only at a period that is drawn for each frame."""
+
+    def apply(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+        elapsed_s = times_s - times_s[0]
+        period_s = _any_scale(rng, shortest_s, longest_s)
+        steps_s = np.arange(-period_s * rng.random(), elapsed_s[-1] + period_s, period_s)
+        _take_off_steps(samples, elapsed_s, steps_s, _doppler_hz(link, steps_s))
+
+    return apply
+
+
+def sized_steps(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """The true Doppler is taken off, rounded to 50 or to 100 Hz."""
+    elapsed_s = times_s - times_s[0]
+    size_hz = rng.choice([50, 100])
+    ends_s = np.linspace(0, elapsed_s[-1], 16)
+    steps_s = np.linspace(0, elapsed_s[-1], 4096)
+    hz = np.interp(steps_s, ends_s, _doppler_hz(link, ends_s))
+    _take_off_steps(samples, elapsed_s, steps_s, size_hz * np.rint(hz / size_hz + rng.random()))
+
+
+def _any_scale(rng: Generator, least: float, most: float) -> float:
+    return float(least * (most / least) ** rng.random())
+
+
+def _any_moment(link: Link, samples: Samples, rng: Generator) -> int:
+    """A sample of the frame, which ends a symbol before its samples do."""
+    length = core.time_on_air_s(link.format, link.payload_bytes) * link.sample_rate
+    return int(len(samples) - 2 * link.format.chips - length * rng.random())
+
+
+def lost_samples(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """From one sample to 0.4 of a symbol is missing."""
+    at, count = _any_moment(link, samples, rng), round(_any_scale(rng, 1, 0.8 * link.format.chips))
+    samples[at:-count] = samples[at + count :].copy()
+
+
+def gain_step(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """Signal and noise rise or fall together, by 3 to 20 dB."""
+    samples[_any_moment(link, samples, rng) :] *= 10 ** (
+        rng.choice([-1, 1]) * rng.uniform(3, 20) / 20
+    )
+
+
+def carrier_jump(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """By a tenth of a bin to an eighth of the bandwidth, with a jump of the phase."""
+    at = _any_moment(link, samples, rng)
+    hz = rng.choice([-1, 1]) * _any_scale(rng, 0.1 / link.format.symbol_s, link.bw_hz / 8)
+    samples[at:] *= _turn(hz * (times_s[at:] - times_s[at]) + rng.random())
+
+
+def phase_jump(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    samples[_any_moment(link, samples, rng) :] *= _turn(rng.random(1))
 
 
 def fading(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
@@ -84,13 +141,24 @@ CONDITIONS: dict[str, dict[str, Any]] = {
     "carrier": {"after_noise": carrier(0.2137)},
     "impulses": {"after_noise": impulses},
     "clipping": {"after_noise": clipping},
-    "stepped-correction": {"before_noise": stepped_correction},
+    "stepped-correction": {"before_noise": timed_steps(1, 1)},
     "fading": {"before_noise": fading},
+}
+
+# The size and the moment of these are drawn for each frame.
+JUMPS: dict[str, dict[str, Any]] = {
+    "steps-0.05-to-3-s": {"before_noise": timed_steps(0.05, 3)},
+    "steps-50-or-100-hz": {"before_noise": sized_steps},
+    "lost-samples": {"before_noise": lost_samples},
+    "gain-step": {"after_noise": gain_step},
+    "carrier-jump": {"before_noise": carrier_jump},
+    "phase-jump": {"before_noise": phase_jump},
 }
 
 
 def under(link: Link, condition: str) -> Link:
-    return replace(link, **CONDITIONS[condition])
+    changes = {**CONDITIONS, **JUMPS}[condition]
+    return replace(link, **changes)
 
 
 PILOTS = {
