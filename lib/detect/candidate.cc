@@ -44,7 +44,7 @@ bool candidate::explains(const preamble_line& seen) const
     return near(*this, seen.at) && is_view_of(seen, remains_of(*this), header.space().chips);
 }
 
-bool candidate::is_poorer_view_of(const candidate& other) const
+bool candidate::lies_on(const candidate& other) const
 {
     if (!near(*this, other))
         return false;
@@ -56,7 +56,7 @@ bool candidate::is_poorer_view_of(const candidate& other) const
 bool candidate::repeats(const candidate& known) const
 {
     return known.payload && (!payload || payload == known.payload) &&
-           (is_poorer_view_of(known) || known.is_poorer_view_of(*this));
+           (lies_on(known) || known.lies_on(*this));
 }
 
 bool candidate::is_image_of(const candidate& source, double shift) const

@@ -39,8 +39,8 @@ struct candidate {
     // Each of these asks the rule of same_frame.h.
     /// Whether `seen` is only another view of it, or of what is left of it.
     bool explains(const preamble_line& seen) const;
-    /// Whether it lies at `other`, and is no more than a view of it.
-    bool is_poorer_view_of(const candidate& other) const;
+    /// Whether it starts with `other`, and may be no more than a view of it.
+    bool lies_on(const candidate& other) const;
     /// Whether it is what was left of `known`: it lies there, with the same payload or none.
     bool repeats(const candidate& known) const;
     /// Whether it is the faint copy that a radio's IQ imbalance makes of a frame of the other

@@ -165,10 +165,11 @@ void header_reader::try_jumps(const sample_view& view)
         return;
     // A place that was fitted across a jump is only a rough one, with a part of the frame's size.
     if (sync_state found = guide->preamble.filter.state();
-        std::abs(found.delay - d_place.by_magnitude.delay) > 1) {
+        d_place.rough || std::abs(found.delay - d_place.by_magnitude.delay) > 1) {
         const int64_t late = std::llrint(found.delay * d_space->oversampling);
         found.delay -= static_cast<double>(late) / d_space->oversampling;
         d_place.origin += late;
+        d_place.rough = false;
         d_place.by_phase = d_place.by_magnitude = found;
         d_follower.reset();
         if (!(guide = read()))
@@ -186,18 +187,16 @@ void header_reader::try_jumps(const sample_view& view)
 
 bool header_reader::read_first_block(const sample_view& view)
 {
-    const chirp_reader chirps = reader(view);
+    const bool strong = place().esn0 >= min_rough_esn0;
     track_model model = d_space->model;
-    const bool crowded = try_model(chirps, model);
-    if (d_certain || place().esn0 < min_rough_esn0)
-        return has_header();
-    // Where other frames' peaks show, they are a likelier cause than a poor oscillator.
-    for (const phase_noise stability : {phase_noise::rough, phase_noise::incoherent}) {
+    for (const phase_noise stability :
+         {phase_noise::calm, phase_noise::rough, phase_noise::incoherent}) {
         model.stability = stability;
-        if (!d_certain && !crowded)
-            try_model(chirps, model);
+        // Where other frames' peaks show, they are a likelier cause than a poor oscillator.
+        if (place().rough || try_model(reader(view), model) || d_certain || !strong)
+            break;
     }
-    if (!(has_header() && d_follower->locked()))
+    if (strong && !(has_header() && d_follower->locked()))
         try_jumps(view);
     return has_header();
 }

@@ -149,15 +149,24 @@ void listener::add_ridges(const std::vector<ridge>& found, bool first_search)
 }
 
 /// Counts a frame whose header has just been dealt with. Of two readings of one frame the first
-/// stays, since the strongest ridge and the best place go first, unless it is clearly the weaker.
+/// stays, since the strongest ridge and the best place go first, unless it is clearly the poorer.
 void listener::admit(candidate& frame)
 {
     using status = header_reader::status;
     const header_reader& header = frame.header;
+    const auto is_rival = [&](const candidate& each) {
+        return &each != &frame && !each.dropped && each.header.state() != status::reading;
+    };
+    for (const auto& other : d_open)
+        if (header.has_header() && is_rival(*other) && other->lies_on(frame) &&
+            ((header.certain() && !other->header.certain()) || !frame.lies_on(*other))) {
+            d_counts.preambles--;
+            d_counts.filtered -= other->header.state() == status::filtered;
+            other->drop("the same frame as candidate ", frame.number);
+        }
     const preamble_line line = header.line();
-    if (const candidate* other = find([&](const candidate& each) {
-            return &each != &frame && each.header.state() != status::reading && each.explains(line);
-        }))
+    if (const candidate* other =
+            find([&](const candidate& each) { return is_rival(each) && each.explains(line); }))
         return frame.drop("the same frame as candidate ", other->number);
     if (header.state() == status::failed) {
         const bool counted = frame.first_search && header.place().has_clear_downchirps();
@@ -165,11 +174,6 @@ void listener::admit(candidate& frame)
         d_counts.headers_failed += counted;
         return frame.drop("no valid header");
     }
-    for (const auto& other : d_open)
-        if (other.get() != &frame && !other->dropped && other->is_poorer_view_of(frame)) {
-            d_counts.preambles -= other->header.state() != status::reading;
-            other->drop("a poorer view of candidate ", frame.number);
-        }
     d_counts.preambles++;
     d_counts.filtered += header.state() == status::filtered;
     frame.log(header.state() == status::filtered ? "has another sync word" : "has a valid header");

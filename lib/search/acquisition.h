@@ -18,6 +18,7 @@ struct acquisition {
     float esn0;
     float amplitude;
     ridge source{};
+    bool rough = false;             ///< its time is known only to a tenth of a symbol
     std::optional<int64_t> onset{}; ///< the sample near which a very long preamble began
 
     /// Whether it is surely a preamble. Two downchirps give twice the Es/N0 as evidence, and a

@@ -68,7 +68,8 @@ std::optional<acquisition> anchor(const sample_view& view, const search_space& s
                        0,
                        esn0,
                        std::max(best.amplitude, found.amplitude()),
-                       found};
+                       found,
+                       true};
 }
 
 } // namespace

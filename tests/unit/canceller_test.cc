@@ -124,7 +124,8 @@ TEST(canceller, frees_a_frame_under_a_long_preamble)
     frame_format format = format_of(sf);
     format.preamble = 32;
     const sent_frame strong{3.3, 50}, weak{6.1, 14, 30, 0, 2};
-    EXPECT_EQ(receive(with({weak}, 200).add(strong, format)).good(), payloads({strong, weak}));
+    const reception heard = receive(with({weak}, 200).add(strong, format));
+    EXPECT_EQ(heard.good(), payloads({strong, weak})) << testing::PrintToString(heard.log);
 }
 
 TEST(canceller, parts_two_frames_whose_preambles_lie_in_one_bin)

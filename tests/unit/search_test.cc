@@ -54,14 +54,14 @@ TEST(ridge_finder, does_not_take_three_strong_peaks_for_a_preamble)
 TEST(preamble_search, holds_a_ridge_until_the_preamble_ends)
 {
     frame_format format = format_of(sf);
-    format.preamble = 30;
+    format.preamble = longest_held_ridge + 2;
     const sent_frame sent{4, 30};
     const scene air = scene(format, 80).add(sent);
     const std::vector<ridge> found = ridges_in(air);
     EXPECT_NEAR(static_cast<double>(found.at(0).start), air.origin(sent) - 3 * size, size);
     EXPECT_LT(std::count_if(found.begin(), found.end(),
                             [&](const ridge& each) {
-                                return each.start < 28 * size &&
+                                return each.start < 14 * size &&
                                        each.strength > found[0].strength / 2;
                             }),
               3);
