@@ -21,7 +21,10 @@ constexpr double min_coherence_per_symbol = 0.7;
 // blocks that late jumps make, about these shares pass the parity, and the CRC too.
 constexpr double jump_chance = 0.002;
 constexpr double jump_passes_parity = 0.1, jump_passes_crc = 0.03;
-constexpr float least_steadiness = -8; // no one phase proves more: a burst of noise can turn it
+// No one phase proves more: a burst of noise can turn it, and a jump can leave it as it was. Such a
+// jump does the same for the next symbol, if their values are within this share of the range.
+constexpr float least_steadiness = -8, most_steadiness = 2.5F;
+constexpr double same_phase_cycles = 0.1;
 
 /// One way to read a frame.
 struct hypothesis {
@@ -68,12 +71,13 @@ private:
 
 /// The chance that something jumped in the last two blocks, and made a wrong payload that passes.
 /// Earlier, the parity of the blocks after it would show it.
-double late_jump_doubt(const frame_follower& follower)
+double late_jump_doubt(const frame_reading& reading)
 {
-    if (follower.crowded())
-        return 0;
+    const frame_follower& follower = reading.follower;
     const std::vector<measurement>& history = follower.history();
     const int slots = std::min(2 * follower.next_code().symbols(), follower.symbols());
+    if (reading.output.priors.end()[-slots].tail > 0) // other frames are the likelier cause
+        return 0;
     double since = history.back().disturbance, odds = 0; // no one symbol makes a wrong block
     for (auto m = history.rbegin() + 1; m != history.rbegin() + slots; ++m) {
         since += m->disturbance;
@@ -125,8 +129,12 @@ std::optional<frame_guide> frame_reader::find_guide(const frame_reading& plain) 
 {
     jump_task task{d_input.info.format, d_layout.data_symbols, false, header(), true};
     const std::vector<measurement>& history = plain.follower.history();
-    for (auto m = history.end() - d_layout.slots; m != history.end(); ++m)
-        task.steadiness.push_back(std::max(-m->disturbance, least_steadiness));
+    for (auto m = history.end() - d_layout.slots; m != history.end(); ++m) {
+        const double step = m->seen.sent.value - m[-1].seen.sent.value;
+        const bool news = std::abs(wrap_cycles(step / d_layout.chips)) > same_phase_cycles;
+        task.steadiness.push_back(
+            std::clamp(-m->disturbance, least_steadiness, news ? most_steadiness : 0));
+    }
     return read_across_jumps(d_reader, plain.follower.filter().model(), d_guess, task);
 }
 
@@ -202,17 +210,18 @@ frame_reading frame_reader::run() const
 {
     const hypothesis first{d_input.stability, d_input.info.format.textbook};
     frame_reading best = read(first, nullptr).value();
-    const double doubt = late_jump_doubt(best.follower);
+    const double doubt = late_jump_doubt(best);
     const bool sure = settle(best, doubt), coherent = best.coherent();
-    // Jumps look like other frames too, but then the header will not have fitted a calm model.
-    const bool covered = best.follower.crowded() && first.stability == phase_noise::calm;
-    if ((sure && coherent) || (d_effort == effort::lone && covered))
+    // What a jump leaves in a spectrum looks like other frames too, but not before the jump.
+    const bool crowded = d_effort == effort::lone && best.follower.crowded();
+    if ((sure && coherent) ||
+        (crowded && best.output.priors.front().tail > 0 && first.stability == phase_noise::calm))
         return best;
     if (const std::optional<frame_guide> guide = find_guide(best);
         guide &&
         (guide->jumped ? guide->doubt < 1 : !sure && guide->doubt < default_max_wrong_chance))
         return read_guided(*guide);
-    if (sure)
+    if (sure || crowded)
         return best;
 
     // The CRC sees another reading only if the signal itself speaks for it.
@@ -221,7 +230,7 @@ frame_reading frame_reader::run() const
         if (next && next->follower.evidence() > best.follower.evidence()) {
             best = std::move(*next);
             // More phase noise would explain a late jump away.
-            if (settle(best, std::max(coherent ? doubt : 0, late_jump_doubt(best.follower))))
+            if (settle(best, std::max(coherent ? doubt : 0, late_jump_doubt(best))))
                 break;
         }
     }

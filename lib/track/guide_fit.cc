@@ -99,9 +99,12 @@ std::vector<guided_chirp> fit_guide(const chirp_reader& reader, const track_mode
     };
     for (long i = 0; i < static_cast<long>(peaks.size()); i++) {
         if (i == first_slot)
-            for (const free_peak& each : downchirps)
-                add(each, each.alone ? 0 : peak_paths::erased, each.alone ? each.bin : down.bin,
-                    steps[i + timing_chirps].slope);
+            for (const free_peak& each : downchirps) {
+                const double slope = steps[i + timing_chirps].slope;
+                const double expected = down.bin + slope * (each.state.at - down.state.at);
+                const bool found = each.alone && std::abs(nearest(each.bin - expected, n)) < 1;
+                add(each, found ? 0 : peak_paths::erased, found ? each.bin : expected, slope);
+            }
         const peak_paths::step& taken = steps[i];
         add(peaks[i], taken.value,
             taken.value == peak_paths::erased ? taken.offset : peaks[i].bin - taken.value,

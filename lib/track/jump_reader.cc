@@ -13,9 +13,6 @@ namespace {
 constexpr int max_unclear = 3, unclear_span = 6;
 // An upchirp this far from both of its neighbours is another frame's data.
 constexpr double max_preamble_step_bins = 6;
-// Samples lost just before the downchirps misplace a frame by up to a quarter symbol. A place that
-// is further off is another view of it.
-constexpr double max_misplaced_symbols = 0.3;
 constexpr double unusual_nibble_chance = 0.003; // of each
 // A chirp with less than this share of the usual Es/N0 may have moved. The usual one follows
 // slowly.
@@ -121,14 +118,12 @@ free_peak jump_reader::measure(const chirp& sent)
     return peak;
 }
 
-/// Returns false if they are not there, or too far from their place.
+/// Returns false if they are not there.
 bool jump_reader::read_downchirps()
 {
     for (int index = 0; index < d_task.format.downchirps; index++)
         d_downchirps.push_back(measure_peak(d_reader, downchirp(index, d_reader.chips()), d_state));
-    return std::any_of(d_downchirps.begin(), d_downchirps.begin() + 2, [](const free_peak& p) {
-        return p.alone && std::abs(p.wrap) < max_misplaced_symbols;
-    });
+    return d_downchirps[0].alone || d_downchirps[1].alone;
 }
 
 void jump_reader::read_sync()

@@ -12,10 +12,11 @@ constexpr double prior_jumps = 0.5, prior_chirps = 20;
 constexpr double due_chance = 0.4, due_chirps = 1.3;
 // The shares of jumps that move only the phase or the gain, and that repeat the last one's size.
 // The others are as likely at every scale from a bin up.
-constexpr double still_share = 0.1, repeat_share = 0.7;
+constexpr double still_share = 0.05, repeat_share = 0.7;
 constexpr double repeat_variance = square(0.15);
 // A jump inside a chirp pulls its peak by up to a bin from either side.
 constexpr double blur_variance = square(0.45);
+constexpr double split_share = 0.8; // of such peaks; the others are pulled by noise
 // No peak is placed better than this, and a poor oscillator wanders by this in a symbol.
 constexpr double least_variance = square(0.02), wander_variance = square(0.015);
 constexpr double max_deviations = 4;
@@ -73,14 +74,15 @@ double offset_belief::jump_chance() const
 {
     const double usual = (d_jumps + prior_jumps) / (d_at - d_start + prior_chirps);
     const bool due = d_jumps > 1 && std::abs(d_at - d_last_at - d_last_interval) < due_chirps;
-    return due ? std::max(usual, due_chance) : usual;
+    return std::max({usual, due ? due_chance : 0, split_share * d_split});
 }
 
-double offset_belief::stay(double error, const free_peak& peak)
+double offset_belief::stay(double error, const free_peak& peak, double steadiness)
 {
-    const double chance = jump_chance(), blur_chance = blurred(chance, peak);
+    const double chance = jump_chance(), blur_chance = blurred(std::min(chance, due_chance), peak);
     const double clean = d_covariance(0, 0) + peak.variance + d_scatter + least_variance;
-    const double if_clean = (1 - blur_chance) * normal(error, clean);
+    const double if_clean =
+        (1 - blur_chance) * normal(error, clean) * std::exp(d_jumps == 0 ? steadiness : 0);
     const double if_blurred = blur_chance * normal(error, clean + blur_variance) + 1e-300;
     const double weight =
         (if_clean / clean + if_blurred / (clean + blur_variance)) / (if_clean + if_blurred);
@@ -90,6 +92,7 @@ double offset_belief::stay(double error, const free_peak& peak)
     d_covariance -= weight * spread * spread.transpose();
     if (d_jumps > 0 && d_at - d_last_at < 2) // the peak at the jump may have been pulled
         d_last_size += spread[0] * weight * error;
+    d_split = if_blurred / (if_clean + if_blurred);
     return std::log((1 - chance) * (if_clean + if_blurred));
 }
 
@@ -111,6 +114,7 @@ double offset_belief::jump(double error, const free_peak& peak)
     d_last_interval = d_at - d_last_at;
     d_last_at = d_at;
     d_last_size = error;
+    d_split = 0;
     d_jumps++;
     d_moved = d_moved || square(error) > square(max_deviations) * spread;
     return std::log(chance * density);

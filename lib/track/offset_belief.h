@@ -20,7 +20,8 @@ public:
     void move_to(double at);
 
     // Each takes a peak that is `error` bins over the offset, and returns the log likelihood.
-    double stay(double error, const free_peak& peak);
+    /// `steadiness` is the log likelihood, from elsewhere, that nothing has jumped up to its end.
+    double stay(double error, const free_peak& peak, double steadiness = 0);
     double jump(double error, const free_peak& peak);
 
     double bins() const { return d_state[0]; }
@@ -45,6 +46,7 @@ private:
     Eigen::Matrix3d d_covariance;
     bool d_moved;
     int d_jumps = 0;
+    double d_split = 0; ///< the chance that the last chirp had a jump inside it, not yet taken
     double d_last_at = 0;
     double d_last_size = 0;
     double d_last_interval = 0;

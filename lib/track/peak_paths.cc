@@ -59,8 +59,8 @@ void peak_paths::offer(const path& from, const free_peak& peak, int value, doubl
                    : std::abs(error) > from.offset.reach())
             continue;
         branch next{from, {value}, jumped};
-        next.likelihood +=
-            prior + (jumped ? next.offset.jump(error, peak) : next.offset.stay(error, peak));
+        next.likelihood += prior + (jumped ? next.offset.jump(error, peak)
+                                           : next.offset.stay(error, peak, d_steadiness));
         keep(next);
     }
 }
@@ -124,7 +124,6 @@ bool peak_paths::take_symbol(branch& next) const
 
 void peak_paths::keep(branch next)
 {
-    next.likelihood += next.offset.jumps() == 0 ? d_steadiness : 0;
     if ((d_in_data && !take_symbol(next)) || !(next.likelihood > d_bar))
         return;
     d_bar = std::max(d_bar, next.likelihood - beam_depth);

@@ -69,7 +69,7 @@ def test_a_carrier_far_outside_the_channel(bandwidths):
 def test_finds_preamble_and_sync_word(preamble, sync_word):
     fmt = core.FrameFormat(sf=9, preamble=preamble, sync_word=sync_word)
     frame = only_frame(hear(on_air(fmt, 250e3), fmt, 250e3))
-    assert (frame["preamble"], frame["sync_word"]) == (min(preamble, 128), f"0x{sync_word:02x}")
+    assert (frame["preamble"], frame["sync_word"]) == (preamble, f"0x{sync_word:02x}")
 
 
 def test_a_sync_nibble_sent_as_a_negative_number():

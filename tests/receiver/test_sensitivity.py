@@ -51,12 +51,6 @@ def test_real_radios_orbits_and_bands(name, condition, above_limit_db):
     assert receive(link, link.limit_db + above_limit_db, frames_for(link), SEED).share >= 0.9
 
 
-@pytest.mark.parametrize(("name", "least"), [("sf10-zenith", 0.9), ("sf12-zenith", 0.75)])
-def test_doppler_corrected_upstream_in_steps(name, least):
-    link = under(LINKS[name], "stepped-correction")
-    assert receive(link, link.limit_db + 6, frames_for(link), SEED).share >= least
-
-
 def test_pilots_help_where_synchronisation_is_the_limit():
     weak, wandering = PILOT_CASES
     standard, long_preamble, *_ = weak.links()

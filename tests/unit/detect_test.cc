@@ -65,6 +65,22 @@ TEST(listener, reports_a_weak_frame_once_and_tries_no_place_twice)
     EXPECT_LT(heard.logged("acquired"), 450);
 }
 
+TEST(listener, keeps_the_better_of_two_readings_of_one_frame)
+{
+    // Samples lost in a preamble leave two ridges, which lead to two places.
+    long twice = 0;
+    for (unsigned seed = 1; seed <= 20; seed++) {
+        scene air = scene(sf, 70, seed).add({3 + seed / 20.0, 24});
+        air.samples.erase(air.samples.begin() + 7 * 512 + 100 * seed,
+                          air.samples.begin() + 7 * 512 + 103 * seed);
+        const reception heard = receive(air, false);
+        EXPECT_EQ(heard.frames.size(), 1U);
+        EXPECT_EQ(heard.counts.preambles, 1U);
+        twice += heard.logged("the same frame");
+    }
+    EXPECT_GT(twice, 0);
+}
+
 TEST(listener, makes_no_frame_of_a_strong_frames_data)
 {
     // With no header and no CRC, nothing else would stop one.

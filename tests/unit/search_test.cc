@@ -51,6 +51,13 @@ TEST(ridge_finder, does_not_take_three_strong_peaks_for_a_preamble)
         EXPECT_LT(each.strength, 20);
 }
 
+TEST(ridge_finder, takes_four_strong_peaks_in_a_row_for_a_piece_of_one)
+{
+    const std::vector<ridge> found = ridges_in(scene(sf, 30).add({4, 20, 0, 0, 1, 15, 4}));
+    ASSERT_FALSE(found.empty());
+    EXPECT_GT(found[0].strength, 30);
+}
+
 TEST(preamble_search, holds_a_ridge_until_the_preamble_ends)
 {
     frame_format format = format_of(sf);
