@@ -26,6 +26,8 @@ struct frame_header {
 /// Of random nibbles, 1 in 256 has a header's check bits, and half of those a valid coding rate.
 inline constexpr double valid_header_share = 1.0 / 512;
 inline constexpr double crc_chance_pass = 1.0 / 65536;
+/// About the share of wrong last blocks that pass the CRC, which adds their bytes in unchanged.
+inline constexpr double crc_blind_pass = 0.03;
 
 block_code first_block(const frame_format& format);
 block_code later_block(const frame_format& format);

@@ -87,6 +87,9 @@ preamble_line header_reader::line() const
 {
     preamble_line result = line_of(d_place.origin, has_header() ? d_sync : d_place.by_phase,
                                    d_place.amplitude, *d_space);
+    // A first block has only every fourth value, so by magnitudes it reads from 2 bins away.
+    if (has_header() && !d_certain && !crowded())
+        result.width = 2;
     if (has_header() && d_follower->guided())
         for (const measurement& m : d_follower->history()) {
             const sync_state &own = m.seen.reference, on_line = d_sync.moved_to(own.at);

@@ -17,10 +17,9 @@ constexpr double max_lag_per_symbol = 2;
 constexpr int hopeless_blocks = 4;
 // With the right form and a steady phase, each symbol gains over 1 from its phase.
 constexpr double min_coherence_per_symbol = 0.7;
-// The chance of a jump at any one chirp, on a link that is not known to have them. Of the wrong
-// blocks that late jumps make, about these shares pass the parity, and the CRC too.
-constexpr double jump_chance = 0.002;
-constexpr double jump_passes_parity = 0.1, jump_passes_crc = 0.03;
+// The chance of a jump at any one chirp, on a link that is not known to have them, and about the
+// share of the wrong blocks that it makes which pass their parity.
+constexpr double jump_chance = 0.002, jump_passes_parity = 0.1;
 // No one phase proves more: a burst of noise can turn it, and a jump can leave it as it was. Such a
 // jump does the same for the next symbol, if their values are within this share of the range.
 constexpr float least_steadiness = -8, most_steadiness = 2.5F;
@@ -83,7 +82,7 @@ double late_jump_doubt(const frame_reading& reading)
         since += m->disturbance;
         odds += jump_chance * std::exp(std::min(since, 100.0));
     }
-    return (follower.format().crc ? jump_passes_crc : jump_passes_parity) * odds / (1 + odds);
+    return (follower.format().crc ? crc_blind_pass : jump_passes_parity) * odds / (1 + odds);
 }
 
 /// Empty if it falls far behind `rival`.

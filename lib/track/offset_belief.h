@@ -32,12 +32,12 @@ public:
     double reach() const;
     /// Whether any jump was of more than the phase or the gain.
     bool has_moved() const { return d_moved; }
+    /// Of a jump at the chirp in hand.
+    double jump_chance() const;
     int jumps() const { return d_jumps; }
     double last_jump() const { return d_last_size; }
 
 private:
-    double jump_chance() const;
-
     const track_model* d_model;
     double d_scatter;
     double d_start;

@@ -31,7 +31,8 @@ path_choice choose_path(const peak_paths& search, const frame_format& format, in
     std::map<std::vector<uint8_t>, reading> passing;
     const double total = search.likelihood();
     // One that the search has lost may be as likely as all that it has kept.
-    double all = format.crc ? crc_chance_pass : 0;
+    double all =
+        format.crc ? crc_chance_pass + crc_blind_pass * search.unlisted() : search.unlisted();
     for (size_t index = 0; index < search.paths().size(); index++) {
         const peak_paths::path& each = search.paths()[index];
         std::vector<uint8_t> payload;

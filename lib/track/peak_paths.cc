@@ -192,9 +192,16 @@ void peak_paths::add_known(const free_peak& peak, const std::vector<option>& opt
 void peak_paths::add_symbol(const std::vector<free_peak>& ahead, double steadiness)
 {
     const free_peak& peak = ahead.front();
+    double unlisted = -1e30;
     advance(peak, steadiness, true, [&](const path& from) {
-        if (from.block.can_erase())
+        if (from.block.can_erase()) {
             offer_erased(from, peak);
+        } else { // Any value fits a second erasure, or a jump that no later block checks.
+            const bool last = static_cast<int>(ahead.size()) < from.block.code().symbols();
+            const double chance = erasure_chance(peak, d_chips);
+            const double odds = chance / (1 - chance) + (last ? from.offset.jump_chance() : 0);
+            unlisted = log_sum(unlisted, from.likelihood + std::log(odds / d_chips));
+        }
         if (const std::optional<int> required = from.block.required())
             return offer(from, peak, *required, 0);
 
@@ -211,6 +218,7 @@ void peak_paths::add_symbol(const std::vector<free_peak>& ahead, double steadine
         for (const int value : values)
             offer(from, peak, value, -code.rows * std::log(2));
     });
+    d_unlisted += std::exp(unlisted - likelihood());
     d_symbols++;
 }
 

@@ -54,6 +54,8 @@ public:
     std::vector<step> steps_of(const path& one) const;
     /// The log of the sum of their likelihoods.
     double likelihood() const;
+    /// Over that, the likelihood of paths with too little parity left to be followed one by one.
+    double unlisted() const { return d_unlisted; }
 
 private:
     struct branch : path {
@@ -77,6 +79,7 @@ private:
     int d_symbols = 0;
     bool d_in_data = false; ///< of the chirp in hand
     double d_steadiness = 0;
+    double d_unlisted = 0;
     std::vector<path> d_paths;
     std::vector<branch> d_branches;
     double d_bar = 0; ///< under which no branch can be kept

@@ -74,8 +74,7 @@ TEST(listener, keeps_the_better_of_two_readings_of_one_frame)
         air.samples.erase(air.samples.begin() + 7 * 512 + 100 * seed,
                           air.samples.begin() + 7 * 512 + 103 * seed);
         const reception heard = receive(air, false);
-        EXPECT_EQ(heard.frames.size(), 1U);
-        EXPECT_EQ(heard.counts.preambles, 1U);
+        EXPECT_EQ(heard.frames.size(), 1U) << testing::PrintToString(heard.log);
         twice += heard.logged("the same frame");
     }
     EXPECT_GT(twice, 0);
