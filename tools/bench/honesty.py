@@ -7,10 +7,33 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from conditions import JUMPS
 from gnuradio.lora_dts import core
 from measure import receive
 from process import run, rx
 from scenarios import Link
+
+
+@dataclass(frozen=True)
+class Case:
+    link: str
+    condition: str
+    snr_db: float
+    frames: int  # for each of --frames
+
+
+# From under the headline SNR, where most frames are lost, to strong frames that are disturbed. SF7
+# has the most frames for its time, and the fewest bits in a symbol to be wrong by.
+WRONG_PAYLOAD_CASES = [
+    Case("sf7-horizon", "plain", -14.5, 200),
+    Case("sf7-horizon", "plain", -13.5, 200),
+    Case("sf7-horizon", "plain", -12.3, 200),
+    Case("sf7-horizon", "plain", -10.3, 100),
+    Case("sf7-horizon", "no-crc", -11.8, 100),
+    Case("sf10-zenith", "plain", -20.5, 50),
+    *(Case("sf7-zenith", jump, -3.8, 30) for jump in JUMPS),
+    Case("sf7-zenith", "lost-samples", -8.8, 30),
+]
 
 
 def frames_from_noise(

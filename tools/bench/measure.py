@@ -34,13 +34,13 @@ class Outcome:
         return sum(payload not in sent for payload in self.accepted)
 
 
-def receive_stream(link: Link, pieces: Iterable[Samples]) -> list[dict[str, Any]]:
+def receive_stream(link: Link, pieces: Iterable[Samples], *more: object) -> list[dict[str, Any]]:
     """The receiver is told rate, SF, bandwidth and radio frequency, but not LDRO or the orbit."""
     options = ["--freq", link.freq_hz, "--midamble-interval", link.format.midamble_interval]
-    return run(rx("-", link.sample_rate, link.sf, link.bw_hz, *options), pieces).frames
+    return run(rx("-", link.sample_rate, link.sf, link.bw_hz, *options, *more), pieces).frames
 
 
-def receive(link: Link, snr_db: float, frames: int, seed: int) -> Outcome:
+def receive(link: Link, snr_db: float, frames: int, seed: int, *options: object) -> Outcome:
     payloads = []
 
     def pieces() -> Iterator[Samples]:
@@ -48,7 +48,7 @@ def receive(link: Link, snr_db: float, frames: int, seed: int) -> Outcome:
             payloads.append(sent.payload.hex())
             yield sent.samples
 
-    return Outcome(payloads, receive_stream(link, pieces()))
+    return Outcome(payloads, receive_stream(link, pieces(), *options))
 
 
 @dataclass

@@ -7,14 +7,17 @@ import argparse
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
 
+import calibration
 import captures
 import crowding
 import honesty
 import numpy as np
-from conditions import CONDITIONS, PILOT_CASES, PILOTS, PilotCase, under
+from conditions import CONDITIONS, JUMPS, PILOT_CASES, PILOTS, PilotCase, under
+from limit import limit_db
 from measure import Curve, curve, receive
 from process import CHECKOUT, print_table
 from scenarios import HORIZON_S, LINKS, Link
@@ -68,6 +71,13 @@ def standard(args: argparse.Namespace) -> None:
         sensitivity_plot.save(ordered, args.plot)
 
 
+def limits(args: argparse.Namespace) -> None:
+    def row(link: Link) -> Row:
+        return [link.name, link.limit_db, f"{limit_db(link, 100 * args.frames, args.seed):.2f}"]
+
+    print_table(["Link", "Limit", "Computed now"], each(row, chosen(args, LINKS)))
+
+
 def conditions(args: argparse.Namespace) -> None:
     links = chosen(args, SAMPLE_LINKS)
 
@@ -84,6 +94,19 @@ def conditions(args: argparse.Namespace) -> None:
     print_table(
         ["Condition", *(link.name for link in links)], each(row, args.condition or CONDITIONS)
     )
+
+
+def jumps(args: argparse.Namespace) -> None:
+    links = chosen(args, ["sf7-zenith", "sf10-zenith", "sf12-zenith", "sf12-no-ldro-zenith"])
+
+    def row(jump: str) -> Row:
+        outcomes = [
+            receive(under(link, jump), link.limit_db + 8, args.frames, args.seed) for link in links
+        ]
+        shares = [percent(outcome.share) for outcome in outcomes]
+        return [jump, *shares, sum(outcome.wrong for outcome in outcomes)]
+
+    print_table(["Jump", *(link.name for link in links), "Wrong"], each(row, JUMPS))
 
 
 def pilots(args: argparse.Namespace) -> None:
@@ -176,44 +199,50 @@ def reports(args: argparse.Namespace) -> None:
 
 
 def false_frames(args: argparse.Namespace) -> None:
-    def wrong(case: tuple[str, float, int]) -> Row:
-        name, snr_db, frames = case
-        outcome = receive(LINKS[name], snr_db, frames, args.seed)
-        return [
-            f"{frames} frames of {name} at {snr_db} dB",
-            f"{percent(outcome.share)} received",
-            outcome.wrong,
-        ]
-
-    def noise(options: tuple[object, ...]) -> Row:
+    def row(options: tuple[object, ...]) -> Row:
         frames = honesty.frames_from_noise(3600, args.seed, "auto", *options)
-        label = " ".join(map(str, ("An hour of noise, --sf auto", *options)))
-        return [label, f"{len(frames)} reported", sum(frame["crc"] != "bad" for frame in frames)]
+        label = " ".join(map(str, ("--sf auto", *options)))
+        return [f"`{label}`", len(frames), sum(frame["crc"] != "bad" for frame in frames)]
 
-    counts = {
-        "sf7-horizon": 100_000,
-        "py4-horizon": 30_000,
-        "sf10-zenith": 30_000,
-        "sf12-no-ldro-zenith": 10_000,
-    }
-    cases = [(name, LINKS[name].target_db, frames) for name, frames in counts.items()]
-    cases.append(("sf7-horizon", LINKS["sf7-horizon"].limit_db, 50_000))
-    rows = (
-        row
-        for part in (each(noise, [(), ("--implicit", 8, "--no-crc")]), each(wrong, cases))
-        for row in part
-    )
-    print_table(["Input", "Frames", "False, with a good or absent CRC"], rows)
+    searches = [(), ("--implicit", 8, "--no-crc")]
+    print_table(["An hour of noise", "Frames reported", "Delivered"], each(row, searches))
+
+
+def wrong_payloads(args: argparse.Namespace) -> None:
+    def row(case: honesty.Case) -> Row:
+        link, sent = under(LINKS[case.link], case.condition), case.frames * args.frames
+        outcome = receive(link, case.snr_db, sent, args.seed)
+        return [case.link, case.condition, case.snr_db, sent, len(outcome.accepted), outcome.wrong]
+
+    head = ["Link", "Condition", "SNR", "Sent", "Delivered", "Wrong"]
+    print_table(head, each(row, honesty.WRONG_PAYLOAD_CASES))
+
+
+def calibrated(args: argparse.Namespace) -> None:
+    results: dict[str, list[calibration.Tally]] = {name: [] for name in calibration.CASES}
+
+    def row(name: str) -> Row:
+        results[name] = calibration.tallies(calibration.CASES[name], args.frames, args.seed)
+        return [name, *(f"{t.wrong} ({t.expected:.1f}) of {t.frames}" for t in results[name])]
+
+    head = [f"{low:g} to {high:g}" for low, high in pairwise(calibration.EDGES)]
+    print_table(["Link", *head], each(row, results))
+    if args.plot:
+        calibration.save_plot(results, args.plot)
 
 
 TABLES = {
     "standard": standard,
+    "limits": limits,
     "conditions": conditions,
+    "jumps": jumps,
     "pilots": pilots,
     "recordings": recordings,
     "crowded": crowded,
     "reports": reports,
     "false-frames": false_frames,
+    "wrong-payloads": wrong_payloads,
+    "calibration": calibrated,
 }
 
 
@@ -224,13 +253,15 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--link", action="append", choices=LINKS, metavar="NAME", help="only this")
     parser.add_argument("--condition", action="append", choices=CONDITIONS, metavar="NAME")
-    parser.add_argument("--plot", metavar="FILE", help="draw the standard table")
+    parser.add_argument("--plot", metavar="FILE", help="draw the standard or calibration table")
     parser.add_argument(
         "--captures", type=Path, default=CHECKOUT.parent / "shared/data/captures", metavar="FOLDER"
     )
     args = parser.parse_args()
     if args.frames < 10:
         parser.error("--frames must be at least 10")
+    if args.plot and args.table not in ("standard", "calibration"):
+        parser.error("--plot needs the standard or the calibration table")
     if args.table in ("recordings", "all") and not (args.captures / "index.json").exists():
         parser.error(f"no recordings in {args.captures}; name their folder with --captures")
     for table in TABLES.values() if args.table == "all" else [TABLES[args.table]]:
