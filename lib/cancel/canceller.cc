@@ -62,6 +62,12 @@ void canceller::announce(const open_frame& source, double energy)
         plan.add(gone);
 }
 
+void canceller::expire(candidate& found, const char* why)
+{
+    found.drop(why);
+    d_watch.counts().expired++;
+}
+
 void canceller::report(open_frame& current)
 {
     if (std::optional<frame> received = current.report()) {
@@ -78,7 +84,11 @@ void canceller::read(open_frame& current, effort allowed, bool last_chance)
         d_budget.spend(current.where().size());
     }
     const bool had_payload = current.state() == stage::doubtful;
+    const int64_t end_before = current.where().end;
     announce(current, current.read(allowed, last_chance));
+    // A garbled header may have made it seem longer.
+    if (current.where().end < end_before - current.found().owner->space().size && overdue(current))
+        return expire(current.found(), "found too late");
     if (!had_payload && (current.state() == stage::doubtful || current.state() == stage::sure))
         d_budget.earn(current.where().size());
     if (current.state() == stage::sure)
@@ -91,8 +101,7 @@ void canceller::read_new_frames()
         const open_frame next(found, d_watch, d_samples, d_max_wrong_chance);
         const bool late = !found->first_search && overdue(next);
         if (late || d_frames.size() == max_frames) {
-            found->log(late ? "dropped: found too late" : "dropped: too many frames are open");
-            d_watch.counts().expired++;
+            expire(*found, late ? "found too late" : "too many frames are open");
             continue;
         }
         const auto weaker = [&](const open_frame& other) {
@@ -164,8 +173,10 @@ int64_t canceller::settled_before() const
     return first;
 }
 
-/// Reports as they are, and lets go of, the frames that nothing more can help.
-void canceller::close_frames(int64_t settled_before, const std::function<bool()>& behind)
+/// Reports as they are, and lets go of, the frames that nothing more can help. Hands out all
+/// that have been reported.
+void canceller::close_frames(int64_t settled_before, const std::function<bool()>& behind,
+                             std::vector<frame>& out)
 {
     for (auto current = d_frames.begin(); current != d_frames.end();) {
         const candidate& found = current->found();
@@ -177,9 +188,11 @@ void canceller::close_frames(int64_t settled_before, const std::function<bool()>
             read(*current, effort::all, true);
         if (current->state() != stage::reported && !found.dropped)
             report(*current);
-        announce(*current, current->subtract_long_preamble());
+        announce(*current, current->subtract_all());
         current = d_frames.erase(current);
     }
+    std::move(d_out.begin(), d_out.end(), std::back_inserter(out));
+    d_out.clear();
 }
 
 void canceller::advance(const std::function<bool()>& behind, std::vector<frame>& out)
@@ -192,9 +205,7 @@ void canceller::advance(const std::function<bool()>& behind, std::vector<frame>&
         d_last_round = now;
         settled = settled_before();
     }
-    close_frames(settled, behind);
-    std::move(d_out.begin(), d_out.end(), std::back_inserter(out));
-    d_out.clear();
+    close_frames(settled, behind, out);
 }
 
 void canceller::finish(const std::function<bool()>& behind, std::vector<frame>& out)
@@ -202,11 +213,9 @@ void canceller::finish(const std::function<bool()>& behind, std::vector<frame>& 
     const auto pending = [](const search_plan& plan) { return plan.first_pending() != no_sample; };
     do {
         run_round(no_sample, behind);
-        close_frames(no_sample, behind);
+        close_frames(no_sample, behind, out);
     } while (!d_budget.spent() && !behind() &&
              std::any_of(d_plans.begin(), d_plans.end(), pending));
-    std::move(d_out.begin(), d_out.end(), std::back_inserter(out));
-    d_out.clear();
 }
 
 int64_t canceller::begin() const

@@ -34,8 +34,10 @@ private:
     bool revisit(open_frame& current, int64_t quiet_since);
     void read(open_frame& current, effort allowed, bool last_chance);
     void announce(const open_frame& source, double energy);
+    void expire(candidate& found, const char* why);
     void report(open_frame& current);
-    void close_frames(int64_t settled_before, const std::function<bool()>& behind);
+    void close_frames(int64_t settled_before, const std::function<bool()>& behind,
+                      std::vector<frame>& out);
     int64_t settled_before() const;
     bool overdue(const open_frame& current) const;
     bool sheds(const std::function<bool()>& behind);

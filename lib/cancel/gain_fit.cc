@@ -28,9 +28,8 @@ public:
         complex sum = 0;
         double weight = 1e-30;
         for (size_t i = 0; i < pieces.size(); i++) {
-            const double own = pieces[i].shared ? 0 : d_weights[i];
-            sum += complex(pieces[i].gain) * own;
-            weight += own;
+            sum += complex(pieces[i].gain) * d_weights[i];
+            weight += d_weights[i];
         }
         d_gains.assign(pieces.size(), sum / weight);
     }
@@ -40,16 +39,15 @@ public:
     double near_noise() const { return d_near_noise; }
 
     /// Multiplies the gains by one factor for each group of pieces: the least-squares one, shrunk
-    /// toward 1 as by Wiener's filter. Returns whether there was any detail to fit. Shared pieces
-    /// have no say in that, and only in groups that are stretches `in_time` do they in the factor.
+    /// toward 1 as by Wiener's filter. Returns whether there was any detail to fit.
     template <typename Group>
-    bool refine(double noise, bool in_time, Group group_of);
+    bool refine(double noise, Group group_of);
 
 private:
     void weigh_chirps();
 
     const std::vector<piece_gain>& d_pieces;
-    std::vector<double> d_weights; ///< samples, but fewer in a chirp that scatters much
+    std::vector<double> d_weights; ///< samples; fewer if the chirp scatters much, none if shared
     std::vector<complex> d_gains;
     double d_near_noise = 0;
 };
@@ -67,39 +65,34 @@ void gain_model::weigh_chirps()
     }
     std::transform(scatters.begin(), scatters.end(), pairs.begin(), scatters.begin(),
                    std::divides<>());
-    std::vector<double> sorted = scatters;
-    const auto median = sorted.begin() + static_cast<long>(sorted.size() / 2);
-    std::nth_element(sorted.begin(), median, sorted.end());
-    const double limit = usual_scatter * *median;
+    const double limit = usual_scatter * median(scatters);
 
     for (const double scatter : scatters)
         d_near_noise += std::min(scatter, limit) / static_cast<double>(scatters.size());
     for (const piece_gain& each : d_pieces)
-        d_weights.push_back(each.samples *
+        d_weights.push_back((each.shared ? 0 : each.samples) *
                             (scatters[each.chirp] > limit ? limit / scatters[each.chirp] : 1));
 }
 
 template <typename Group>
-bool gain_model::refine(double noise, bool in_time, Group group_of)
+bool gain_model::refine(double noise, Group group_of)
 {
     struct sums {
         complex pull;
         double weight = 0;
-        bool shared = false;
     };
     std::vector<sums> groups;
     for (size_t i = 0; i < d_pieces.size(); i++) {
         const auto group = static_cast<size_t>(group_of(i));
         groups.resize(std::max(groups.size(), group + 1));
-        const double weight = d_pieces[i].shared && !in_time ? 0 : d_weights[i];
-        groups[group].shared |= in_time && d_pieces[i].shared;
+        const double weight = d_weights[i];
         groups[group].pull +=
             weight * (complex(d_pieces[i].gain) - d_gains[i]) * std::conj(d_gains[i]);
         groups[group].weight += weight * power_of(d_gains[i]);
     }
     double excess = 0, weight = 0;
     for (const sums& each : groups) {
-        if (each.weight > 0 && !each.shared) {
+        if (each.weight > 0) {
             excess += power_of(each.pull) / each.weight - margin * noise;
             weight += each.weight;
         }
@@ -122,12 +115,12 @@ void fit_gains(std::vector<piece_gain>& pieces, float noise, bool proven)
     gain_model model(pieces);
     const double near_noise = std::min<double>(noise, model.near_noise());
     const auto by_band = [&](size_t i) { return pieces[i].band; };
-    model.refine(near_noise, true, [&](size_t i) { return pieces[i].chirp / fade_chirps; });
-    model.refine(near_noise, false, by_band);
-    if (model.refine(near_noise, true, [&](size_t i) { return pieces[i].chirp; }))
-        model.refine(near_noise, false, by_band);
+    model.refine(near_noise, [&](size_t i) { return pieces[i].chirp / fade_chirps; });
+    model.refine(near_noise, by_band);
+    if (model.refine(near_noise, [&](size_t i) { return pieces[i].chirp; }))
+        model.refine(near_noise, by_band);
     if (proven)
-        model.refine(noise, true, [](size_t i) { return i; });
+        model.refine(noise, [](size_t i) { return i; });
     for (size_t i = 0; i < pieces.size(); i++)
         pieces[i].gain = model.gain(i);
 }

@@ -13,6 +13,8 @@ namespace {
 constexpr float remnant = 0.03F;
 // A crowded frame's likelihoods are rough, so over this chance of being wrong it is read again.
 constexpr double sure_chance = 1e-5;
+// Noise makes a chirp or two seem shared. Fitting those anew would free nothing.
+constexpr int least_shared_chirps = 4;
 
 /// A frame that had to be freed is read as soon as it just can be, which is where LoRa's CRC misses
 /// the most. So it counts as crowded, even if what lay on it looked like noise.
@@ -93,12 +95,21 @@ void open_frame::subtract(const frame_reading& reading)
     d_long_preamble = {chirps, {sure.begin(), usual}, format.invert_iq, images};
     d_subtracted = {chirps, {usual, sure.end()}, format.invert_iq, images};
 
+    d_power_before = d_samples.power({d_subtracted.begin(), d_where.end});
+    fit();
+    d_found->left = remnant;
+}
+
+/// Returns the energy that it took away.
+double open_frame::fit()
+{
     const span own{d_subtracted.begin(), d_where.end};
     const float before = d_samples.power(own);
     d_subtracted.subtract(d_samples, d_decoded);
-    d_found->left = remnant;
-    d_found->log("subtracted: the power there fell by ",
-                 10 * std::log10(before / d_samples.power(own)), " dB");
+    const float after = d_samples.power(own);
+    d_found->log("subtracted: the power there fell by ", 10 * std::log10(d_power_before / after),
+                 " dB");
+    return static_cast<double>(before - after) * static_cast<double>(own.size());
 }
 
 double open_frame::read(effort allowed, bool last_chance)
@@ -137,15 +148,17 @@ double open_frame::read(effort allowed, bool last_chance)
 double open_frame::refit()
 {
     d_freed = {};
-    d_subtracted.subtract(d_samples, d_decoded);
-    return subtract_long_preamble();
+    return subtract_all(true);
 }
 
-double open_frame::subtract_long_preamble()
+double open_frame::subtract_all(bool fit_again)
 {
+    const bool much_shared = d_subtracted.claim_shared() >= least_shared_chirps;
+    const double gone = d_subtracted.empty() || !(fit_again || much_shared) ? 0 : fit();
     replica early = std::exchange(d_long_preamble, {});
+    early.claim_shared();
     early.subtract(d_samples, d_decoded);
-    return early.energy();
+    return early.energy() + (much_shared ? gone : 0);
 }
 
 std::optional<frame> open_frame::report()

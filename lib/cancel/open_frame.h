@@ -39,8 +39,9 @@ public:
     double read(effort allowed, bool last_chance);
     /// Mends the replica of a frame that has been reported.
     double refit();
-    /// Upchirps before the usual ones may be another frame's, so they stay until this is called.
-    double subtract_long_preamble();
+    /// Upchirps before the usual ones, and whatever lies on its shared chirps, may be another
+    /// frame's. They stay until this is called, by when that frame would have been found.
+    double subtract_all(bool fit_again = false);
 
     /// Ends its readings. Empty for a frame that is filtered out, or that has come out before.
     std::optional<frame> report();
@@ -52,6 +53,7 @@ private:
     frame_reading follow(effort allowed) const;
     bool move_to_true_place(const frame_reading& reading);
     void subtract(const frame_reading& reading);
+    double fit();
 
     std::shared_ptr<candidate> d_found;
     channel_watch& d_watch;
@@ -63,6 +65,7 @@ private:
     replica d_subtracted;
     replica d_long_preamble; ///< not yet subtracted
     relief d_freed;
+    float d_power_before = 0; ///< its subtraction
     int d_readings = 0;
     bool d_decoded = false;   ///< all its symbols are known, if not yet surely enough to report
     bool d_confirmed = false; ///< its place and header, by a good CRC with phases that fit

@@ -3,6 +3,8 @@
 
 #include "dsp/maths.h"
 
+#include <utility>
+
 namespace gr::lora_dts {
 
 replica::replica(const chirp_reader& reader, const std::vector<known_chirp>& chirps, bool inverted,
@@ -105,6 +107,15 @@ void replica::subtract(residual& samples, bool proven)
 {
     for (copy& each : d_copies)
         subtract(each, samples, proven);
+}
+
+int replica::claim_shared()
+{
+    int pieces = 0;
+    for (copy& each : d_copies)
+        for (piece_gain& piece : each.pieces)
+            pieces += std::exchange(piece.shared, false) && each.shift == 0;
+    return pieces / gain_bands;
 }
 
 void replica::restore(residual& samples)

@@ -28,9 +28,12 @@ public:
     /// Fits it to the samples and subtracts it. Called again, it mends the fit.
     /// See fit_gains for `proven`.
     void subtract(residual& samples, bool proven);
+    /// Lets the next fit take its shared chirps as they are. Returns how many there were.
+    int claim_shared();
     /// Puts back what was subtracted.
     void restore(residual& samples);
 
+    bool empty() const { return d_chirps.empty(); }
     /// Its first sample. It must have a chirp.
     int64_t begin() const { return d_chirps.front().where.begin; }
     /// The sum of its squared samples.

@@ -66,8 +66,7 @@ std::vector<span> search_plan::take_due(residual& samples, int64_t quiet_since)
 
 int64_t search_plan::first_pending() const
 {
-    return d_cells.empty() ? std::numeric_limits<int64_t>::max()
-                           : reach_of(d_cells.begin()->first).begin;
+    return d_cells.empty() ? no_sample : reach_of(d_cells.begin()->first).begin;
 }
 
 } // namespace gr::lora_dts

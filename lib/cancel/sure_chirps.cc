@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "cancel/sure_chirps.h"
 
+#include "cancel/own_track.h"
+
 namespace gr::lora_dts {
 namespace {
 
@@ -18,24 +20,19 @@ std::vector<known_chirp> sure_chirps(const frame_reading& reading)
     const frame_layout layout(format, static_cast<int>(decoded.symbols.size()));
     const int n = layout.chips;
     const bool checked = decoded.checked();
-    const bool good = decoded.likely();
 
-    // Another frame's preamble may lie on this one's, and must not be taken away with it.
-    std::vector<measurement> history = follower.history();
+    const std::vector<measurement>& history = follower.history();
     const size_t first_slot = history.size() - layout.slots;
-    const auto may_be_shared = [&](const measurement& m) {
-        const long index = (preamble_chirp(0, n).start - m.seen.sent.start) / n;
-        return good && follower.filter().model().stability == phase_noise::calm && index >= 0 &&
-               index < usual_preamble;
+    const own_track track =
+        (decoded.likely() ? find_own_track(follower) : std::nullopt)
+            .value_or(own_track{reading.track, std::vector<bool>(history.size())});
+    const auto along_track = [&](const chirp& sent, size_t i) {
+        return known_chirp{sent, track.states[i].state, n, track.shared[i]};
     };
-    for (measurement& m : history)
-        m.gain = may_be_shared(m) ? 0 : m.gain;
-    const std::vector<smoothed_state> track =
-        good ? tracking_filter::smooth(follower.filter().model(), history) : reading.track;
 
     std::vector<known_chirp> chirps;
     for (size_t i = 0; i < first_slot; i++)
-        chirps.push_back({history[i].seen.sent, track[i].state, n, may_be_shared(history[i])});
+        chirps.push_back(along_track(history[i].seen.sent, i));
     const sync_state before_data = chirps.back().state;
     chirps.push_back(
         {downchirp(format.downchirps, n), before_data, layout.partial_downchirp_chips});
@@ -52,7 +49,7 @@ std::vector<known_chirp> sure_chirps(const frame_reading& reading)
             sure = reading.locked[block] && (pilot || decoded.certainties[symbol] > min_certainty);
         }
         if (sure)
-            chirps.push_back({sent, track[first_slot + slot].state, n});
+            chirps.push_back(along_track(sent, first_slot + slot));
         symbol += pilot ? 0 : 1;
     }
     return chirps;

@@ -45,9 +45,6 @@ private:
     int64_t d_seen = 0;
 };
 
-/// For a step that needs no samples but those of the listeners.
-inline constexpr int64_t no_sample = std::numeric_limits<int64_t>::max();
-
 /// Takes the frames that are whole as bursts, for a receiver that subtracts nothing.
 std::vector<detected_frame> take_bursts(channel_watch& watch);
 

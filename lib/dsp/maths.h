@@ -14,6 +14,15 @@ constexpr T square(T x)
     return x * x;
 }
 
+/// The upper one, if there are two. `values` must not be empty.
+template <typename Values>
+typename Values::value_type median(Values values)
+{
+    const auto middle = values.begin() + static_cast<long>(values.size() / 2);
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
 /// Unlike std::norm, which may take a square root and square it again.
 inline float power(cf32 z) { return z.real() * z.real() + z.imag() * z.imag(); }
 inline float magnitude(cf32 z) { return std::sqrt(power(z)); }

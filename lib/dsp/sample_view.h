@@ -5,8 +5,12 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <limits>
 
 namespace gr::lora_dts {
+
+/// Later than every sample.
+inline constexpr int64_t no_sample = std::numeric_limits<int64_t>::max();
 
 /// A stretch of a stream, addressed by the stream's own sample numbers. Outside it lie zeros.
 struct sample_view {

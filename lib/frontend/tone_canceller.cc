@@ -59,8 +59,7 @@ void tone_canceller::update_tones()
         std::array<float, 16> beside{};
         for (int i = 0; i < 16; i++)
             beside[i] = at(d_steady, bin + side * (4 + i));
-        std::nth_element(beside.begin(), beside.begin() + 8, beside.end());
-        return beside[8] * snapshots / std::log(2.F);
+        return median(beside) * snapshots / std::log(2.F);
     };
 
     d_unclaimed = d_steady;

@@ -13,9 +13,9 @@ void limit_outliers(std::vector<timed_peak>& peaks)
     std::vector<float> sizes(peaks.size());
     std::transform(peaks.begin(), peaks.end(), sizes.begin(),
                    [](const timed_peak& p) { return magnitude(p.peak); });
-    const auto median = sizes.begin() + static_cast<long>(sizes.size() - 1) / 2;
-    std::nth_element(sizes.begin(), median, sizes.end());
-    const float limit = outlier_limit(*median);
+    const auto lower_median = sizes.begin() + static_cast<long>(sizes.size() - 1) / 2;
+    std::nth_element(sizes.begin(), lower_median, sizes.end());
+    const float limit = outlier_limit(*lower_median);
     for (timed_peak& p : peaks)
         p.peak /= std::max(1.F, magnitude(p.peak) / limit);
 }

@@ -234,10 +234,8 @@ const std::vector<ridge>& ridge_finder::push(const sample_view& view, int64_t st
     for (const bank& each : d_banks)
         scan(each);
     for (ridge& each : d_found) {
-        std::array<float, length> noises = d_past_noise;
-        std::nth_element(noises.begin(), noises.begin() + length / 2, noises.end());
         each.start = start;
-        each.noise = noises[length / 2] / square(static_cast<float>(d_fft.size()));
+        each.noise = median(d_past_noise) / square(static_cast<float>(d_fft.size()));
     }
     return d_found;
 }

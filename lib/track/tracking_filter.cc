@@ -74,13 +74,12 @@ double phase_information(const measurement& m)
     return 2 * square(two_pi) * m.gain * magnitude(m.seen.peak);
 }
 
-/// How far the measured phase is ahead of a state's, in cycles.
-double phase_error(const measurement& m, const sync_state& state)
-{
-    return m.seen.reference.phase + std::arg(m.seen.peak) / two_pi - state.phase;
-}
-
 } // namespace
+
+double measurement::phase_error(const sync_state& state) const
+{
+    return seen.reference.phase + std::arg(seen.peak) / two_pi - state.phase;
+}
 
 tracking_filter::tracking_filter(const track_model& model, const sync_state& guess)
     : d_model(model), d_state(guess)
@@ -127,7 +126,7 @@ void tracking_filter::update_phase(const measurement& m)
 {
     // A rate error bends the phase within the chirp, by 1/24 of itself on average.
     const vector6 h = vector6::Unit(phase) + vector6::Unit(rate) / 24;
-    double error = phase_error(m, d_state) + (m.seen.reference.rate - d_state.rate) / 24;
+    double error = m.phase_error(d_state) + (m.seen.reference.rate - d_state.rate) / 24;
     // Under a calm model the reference has the right count of whole cycles, where a filter that
     // has only just started may not.
     if (d_model.stability != phase_noise::calm)
@@ -219,7 +218,7 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
         const double own = phase_information(history[i]);
         const double others = std::max(1 / covariance(phase, phase) - own, 1.0);
         result[i].others_phase -=
-            wrap_cycles(phase_error(history[i], result[i].state)) * own / others;
+            wrap_cycles(history[i].phase_error(result[i].state)) * own / others;
         result[i].kappa = others / square(two_pi);
     }
     return result;

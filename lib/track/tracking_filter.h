@@ -40,6 +40,9 @@ struct measurement {
     observation seen;
     float gain = 0;        ///< amplitude over noise power, times the chance that the chirp is right
     float disturbance = 0; ///< see signal_level
+
+    /// How far the measured phase is ahead of a state's, in cycles.
+    double phase_error(const sync_state& state) const;
 };
 
 /// A trajectory at one chirp, given the measurements before and after it too.

@@ -119,6 +119,12 @@ def test_two_frames_anywhere_on_the_plane_of_gap_carrier_and_level(kind, sf, cou
     assert len(lost) <= count // 50
 
 
+def test_two_frames_whose_preambles_and_padding_lie_in_one_bin():
+    """Those that are lost are of about one level, and their preambles may cancel out."""
+    drawn = enumerate(pairs("one carrier, in step", 10, 120, SEED))
+    assert sum(pair.arrives(seed) for seed, pair in drawn) >= 113
+
+
 @pytest.mark.parametrize("second_db", [-20, -7, 0, 7, 20])
 @pytest.mark.parametrize("gap_symbols", [0, 0.5, 2.5, 4.5, 6.5, 12.25, 30])
 def test_two_frames_10_khz_apart(gap_symbols, second_db):

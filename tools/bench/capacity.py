@@ -28,17 +28,13 @@ def loads(args: argparse.Namespace) -> None:
         with CrowdFile(traffic, lengths, args.seed) as file:
             heard, plain, peer = file.receive(), file.receive("--no-cancel"), file.peer_share()
         return [
-            *(
-                name + ", chip-like" * chip_like,
-                f"{load:g}",
-                len(heard.sent),
-                f"**{percent(heard.share)}**",
-            ),
-            *(
-                heard.wrong + heard.repeated,
-                percent(plain.share),
-                "not installed" if peer is None else percent(peer),
-            ),
+            name + ", chip-like" * chip_like,
+            f"{load:g}",
+            len(heard.sent),
+            f"**{percent(heard.share)}**",
+            heard.wrong + heard.repeated,
+            percent(plain.share),
+            "not installed" if peer is None else percent(peer),
         ]
 
     cases = [
@@ -71,13 +67,8 @@ def cost(args: argparse.Namespace) -> None:
         with CrowdFile(traffic, lengths, args.seed) as file:
             heard = file.receive()
         return [
-            *(
-                name,
-                f"{traffic.load:g}",
-                f"{file.seconds:.0f}",
-                len(heard.sent),
-                percent(heard.share),
-            ),
+            *(name, f"{traffic.load:g}", f"{file.seconds:.0f}"),
+            *(len(heard.sent), percent(heard.share)),
             *(heard.wrong + heard.repeated, f"**{heard.cores:.2f}**", f"{heard.peak_mb:.0f}"),
         ]
 
