@@ -4,6 +4,7 @@
 #include <gnuradio/lora_dts/demodulate.h>
 
 #include "track/jump_reader.h"
+#include "track/late_jump.h"
 
 namespace gr::lora_dts {
 namespace {
@@ -17,9 +18,6 @@ constexpr double max_lag_per_symbol = 2;
 constexpr int hopeless_blocks = 4;
 // With the right form and a steady phase, each symbol gains over 1 from its phase.
 constexpr double min_coherence_per_symbol = 0.7;
-// The chance of a jump at any one chirp, on a link that is not known to have them, and about the
-// share of the wrong blocks that it makes which pass their parity.
-constexpr double jump_chance = 0.002, jump_passes_parity = 0.1;
 // No one phase proves more: a burst of noise can turn it, and a jump can leave it as it was. Such a
 // jump does the same for the next symbol, if their values are within this share of the range.
 constexpr float least_steadiness = -8, most_steadiness = 2.5F;
@@ -53,7 +51,7 @@ private:
     std::optional<frame_guide> find_guide(const frame_reading& plain) const;
     frame_reading read_guided(const frame_guide& guide) const;
     std::vector<hypothesis> alternatives(const hypothesis& first) const;
-    bool settle(frame_reading& best, double track_doubt) const;
+    bool settle(frame_reading& best, const std::vector<double>& jump_odds) const;
     void read_along_track(frame_reading& current) const;
 
     frame_header header() const
@@ -67,23 +65,6 @@ private:
     sync_state d_guess;
     effort d_effort;
 };
-
-/// The chance that something jumped in the last two blocks, and made a wrong payload that passes.
-/// Earlier, the parity of the blocks after it would show it.
-double late_jump_doubt(const frame_reading& reading)
-{
-    const frame_follower& follower = reading.follower;
-    const std::vector<measurement>& history = follower.history();
-    const int slots = std::min(2 * follower.next_code().symbols(), follower.symbols());
-    if (reading.output.priors.end()[-slots].tail > 0) // other frames are the likelier cause
-        return 0;
-    double since = history.back().disturbance, odds = 0; // no one symbol makes a wrong block
-    for (auto m = history.rbegin() + 1; m != history.rbegin() + slots; ++m) {
-        since += m->disturbance;
-        odds += jump_chance * std::exp(std::min(since, 100.0));
-    }
-    return (follower.format().crc ? crc_blind_pass : jump_passes_parity) * odds / (1 + odds);
-}
 
 /// Empty if it falls far behind `rival`.
 std::optional<frame_reading> frame_reader::follow(const frame_follower& start,
@@ -142,7 +123,8 @@ frame_reading frame_reader::read_guided(const frame_guide& guide) const
     frame_follower start(guide.preamble, d_input.info.format, header());
     start.set_guide(guide.slots);
     frame_reading reading = follow(start, nullptr).value();
-    settle(reading, guide.doubt);
+    reading.output.info.track_doubt = guide.doubt;
+    settle(reading, {});
     return reading;
 }
 
@@ -161,11 +143,10 @@ void frame_reader::read_along_track(frame_reading& current) const
 }
 
 /// Decodes a reading, and says whether no other need be tried.
-bool frame_reader::settle(frame_reading& best, double track_doubt) const
+bool frame_reader::settle(frame_reading& best, const std::vector<double>& jump_odds) const
 {
     const frame_follower& follower = best.follower;
     frame_info& info = best.output.info;
-    info.track_doubt = track_doubt;
     best.track = tracking_filter::smooth(follower.filter().model(), follower.history());
     const auto at_start = std::find_if(best.track.begin(), best.track.end(),
                                        [](const smoothed_state& s) { return s.state.at > 0; });
@@ -176,20 +157,24 @@ bool frame_reader::settle(frame_reading& best, double track_doubt) const
         info.estimates.push_back({slot->state.at * symbol_s, sign * slot->state.freq / symbol_s,
                                   sign * slot->state.rate / square(symbol_s)});
 
-    const auto sure = [&] {
-        return best.decoded.received.wrong_chance <= default_max_wrong_chance &&
+    const auto decodes_surely = [&](std::vector<block_list> blocks) {
+        best.decoded = decode_blocks(std::move(blocks), info);
+        frame& received = best.decoded.received;
+        if (!jump_odds.empty()) {
+            received.info.track_doubt = late_jump_doubt(best, jump_odds);
+            received.wrong_chance += received.info.track_doubt * (1 - received.wrong_chance);
+        }
+        return received.wrong_chance <= default_max_wrong_chance &&
                (info.format.crc || (best.steady() && best.coherent()));
     };
-    best.decoded = decode_blocks(follower.blocks(), info);
-    if (sure())
+    if (decodes_surely(follower.blocks()))
         return true;
     // Among other frames it is their peaks that cause errors, and a better track gains nothing.
     if (follower.has_skipped() || follower.guided() ||
         (follower.crowded() && d_effort == effort::lone))
         return false;
     read_along_track(best);
-    best.decoded = decode_blocks(list_blocks(demodulate(best.output)), info);
-    return sure();
+    return decodes_surely(list_blocks(demodulate(best.output)));
 }
 
 std::vector<hypothesis> frame_reader::alternatives(const hypothesis& first) const
@@ -209,11 +194,11 @@ frame_reading frame_reader::run() const
 {
     const hypothesis first{d_input.stability, d_input.info.format.textbook};
     frame_reading best = read(first, nullptr).value();
-    const double doubt = late_jump_doubt(best);
-    const bool sure = settle(best, doubt), coherent = best.coherent();
+    std::vector<double> jump_odds = late_jump_odds(best);
+    const bool sure = settle(best, jump_odds);
     // What a jump leaves in a spectrum looks like other frames too, but not before the jump.
     const bool crowded = d_effort == effort::lone && best.follower.crowded();
-    if ((sure && coherent) ||
+    if ((sure && best.coherent()) ||
         (crowded && best.output.priors.front().tail > 0 && first.stability == phase_noise::calm))
         return best;
     if (const std::optional<frame_guide> guide = find_guide(best);
@@ -227,9 +212,12 @@ frame_reading frame_reader::run() const
     for (const hypothesis& trial : alternatives(first)) {
         std::optional<frame_reading> next = read(trial, &best);
         if (next && next->follower.evidence() > best.follower.evidence()) {
+            // More phase noise would explain a late jump away, so it must have shown before.
+            const size_t before = std::max<size_t>(best.evidence.size(), 3) - 3;
+            if (next->evidence[before] > best.evidence[before])
+                jump_odds = late_jump_odds(*next);
             best = std::move(*next);
-            // More phase noise would explain a late jump away.
-            if (settle(best, std::max(coherent ? doubt : 0, late_jump_doubt(best))))
+            if (settle(best, jump_odds))
                 break;
         }
     }
@@ -246,7 +234,9 @@ bool frame_reading::coherent() const
 frame_reading read_frame(const chirp_reader& chirps, const detected_frame& found,
                          const sync_state& guess, effort allowed)
 {
-    return frame_reader(chirps, found, guess, allowed).run();
+    frame_reading reading = frame_reader(chirps, found, guess, allowed).run();
+    reading.output.info.track_doubt = reading.decoded.received.info.track_doubt;
+    return reading;
 }
 
 } // namespace gr::lora_dts

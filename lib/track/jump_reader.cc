@@ -11,6 +11,8 @@ namespace {
 
 // With this many of any six peaks in a row not alone, the frame is weak, covered or over.
 constexpr int max_unclear = 3, unclear_span = 6;
+// Nor is it read on after more than this many pairs of them, of which each is likely to lose it.
+constexpr int max_holes = 1;
 // An upchirp this far from both of its neighbours is another frame's data.
 constexpr double max_preamble_step_bins = 6;
 constexpr double unusual_nibble_chance = 0.003; // of each
@@ -149,10 +151,14 @@ bool jump_reader::read_data()
             d_peaks.emplace_back(measure(sent)).bin -= sent.value;
             compare_size(d_peaks.end()[-2], d_peaks.end()[-3], d_peaks.back());
             compare_size(d_peaks.back(), d_peaks.end()[-2], d_peaks.end()[-2]);
+            // Before the last block, later parity tells a scrap from a fall of the gain.
+            const auto later = static_cast<int>(first + d_layout.slots - d_peaks.size());
+            d_peaks.back().scrap = d_task.whole && later < later_block(d_task.format).symbols() &&
+                                   d_peaks.back().amplitude < d_peaks.end()[-2].amplitude / 2;
         }
         return d_peaks[first + slot];
     };
-    for (int slot = 0, symbol = 0; slot < d_layout.slots; slot++) {
+    for (int slot = 0, symbol = 0, holes = 0; slot < d_layout.slots; slot++) {
         const double steadiness =
             slot < static_cast<int>(d_task.steadiness.size()) ? d_task.steadiness[slot] : 0;
         if (d_layout.is_midamble(slot)) {
@@ -166,7 +172,8 @@ bool jump_reader::read_data()
                 return false;
         }
         d_paths.add_symbol(ahead, steadiness);
-        if (d_paths.paths().empty())
+        holes += ahead.size() > 1 && !ahead[0].alone && !ahead[1].alone;
+        if (d_paths.paths().empty() || holes > max_holes)
             return false;
     }
     return true;

@@ -16,6 +16,8 @@ constexpr double still_share = 0.05, repeat_share = 0.7;
 constexpr double repeat_variance = square(0.15);
 // A jump inside a chirp pulls its peak by up to a bin from either side.
 constexpr double blur_variance = square(0.45);
+// So does a window that is off its chirp, as the first few after a far jump of the timing may be.
+constexpr double far_bins = 4, settling_chirps = 3.5;
 constexpr double split_share = 0.8; // of such peaks; the others are pulled by noise
 // No peak is placed better than this, and a poor oscillator wanders by this in a symbol.
 constexpr double least_variance = square(0.02), wander_variance = square(0.015);
@@ -79,7 +81,9 @@ double offset_belief::jump_chance() const
 
 double offset_belief::stay(double error, const free_peak& peak, double steadiness)
 {
-    const double chance = jump_chance(), blur_chance = blurred(std::min(chance, due_chance), peak);
+    const double chance = jump_chance();
+    const bool settling = std::abs(d_last_size) > far_bins && d_at - d_last_at < settling_chirps;
+    const double blur_chance = blurred(settling ? due_chance : std::min(chance, due_chance), peak);
     const double clean = d_covariance(0, 0) + peak.variance + d_scatter + least_variance;
     const double if_clean =
         (1 - blur_chance) * normal(error, clean) * std::exp(d_jumps == 0 ? steadiness : 0);

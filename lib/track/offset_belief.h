@@ -23,6 +23,8 @@ public:
     /// `steadiness` is the log likelihood, from elsewhere, that nothing has jumped up to its end.
     double stay(double error, const free_peak& peak, double steadiness = 0);
     double jump(double error, const free_peak& peak);
+    /// Takes a chirp that has no peak, most often for a jump inside it.
+    void miss() { d_split = 0.5; }
 
     double bins() const { return d_state[0]; }
     double slope() const { return d_state[1]; }

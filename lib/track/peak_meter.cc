@@ -49,10 +49,9 @@ first_look look(const chirp_reader& reader, const chirp& sent, const sync_state&
     constexpr int noise_points = 512;
     for (int k = -n / 4; k < n / 4; k += std::max(n / 2 / noise_points, 1))
         middle.push_back(at(k));
-    const auto median = middle.begin() + static_cast<long>(middle.size() / 2);
-    std::nth_element(middle.begin(), median, middle.end());
 
-    first_look seen{{}, *median / std::log(2.F) / square(static_cast<float>(size)) + 1e-30F, true};
+    first_look seen{
+        {}, median(middle) / std::log(2.F) / square(static_cast<float>(size)) + 1e-30F, true};
     const float top = largest(sizes.data(), n);
     while (seen.bins.size() < max_candidates) {
         const auto best = static_cast<int>(index_of_largest(sizes.data(), n));

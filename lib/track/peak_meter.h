@@ -23,6 +23,7 @@ struct free_peak {
     bool alone;  ///< it is well over the noise, and no other peak is near its size
     /// By how much its size, beside its neighbours', makes it likelier that a jump lies inside it.
     double split_odds = 1;
+    bool scrap = false; ///< it may be no more than that of a chirp, whose bin says little
 
     float esn0() const { return amplitude * amplitude / noise; }
 };

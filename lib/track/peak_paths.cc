@@ -13,17 +13,18 @@ constexpr double beam_depth = 22;     // a far jump and an erasure cost a path t
 constexpr size_t far_paths = 4;       // only the likeliest try every value, which costs the most
 constexpr double likeliest_jump = -1; // its log likelihood, when it is due and repeats its size
 constexpr int near_values = 2;        // on each side of the nearest
+constexpr double max_pull_bins = 1.3; // by which a far jump leaves the next peaks off
 constexpr double sawtooth_variance = square(0.22); // of steps of up to a bin, every few chirps
 constexpr double sawtooth_chance = 0.1;
 // A peak is no chirp's if it is one of the noise's, of which the meter tries about this many for
 // each bin, or by rare interference.
 constexpr double noise_peaks = 50;
-constexpr double min_erasure_chance = 1e-4, max_erasure_chance = 0.9;
+constexpr double min_erasure_chance = 1e-4, scrap_erasure_chance = 0.5, max_erasure_chance = 0.9;
 
 double erasure_chance(const free_peak& peak, int chips)
 {
-    return std::clamp(noise_peaks * chips * std::exp(-double{peak.esn0()}), min_erasure_chance,
-                      max_erasure_chance);
+    return std::clamp(noise_peaks * chips * std::exp(-double{peak.esn0()}),
+                      peak.scrap ? scrap_erasure_chance : min_erasure_chance, max_erasure_chance);
 }
 
 int nearest_value(double bins, const block_code& code)
@@ -69,6 +70,7 @@ void peak_paths::offer_erased(const path& from, const free_peak& peak)
 {
     const double chance = erasure_chance(peak, d_chips);
     branch next{from, {erased}, false};
+    next.offset.miss();
     next.likelihood += std::log(chance / (1 - chance) / d_chips);
     keep(next);
 }
@@ -88,7 +90,7 @@ std::vector<int> peak_paths::far_values(const path& from, const std::vector<free
                 block = partial_block(later_block(d_format));
             const int value = nearest_value(first + bins, block.code());
             if (const std::optional<int> required = block.required())
-                return value == *required;
+                return std::abs(std::remainder(first + bins - *required, d_chips)) < max_pull_bins;
             block.push(value);
         }
         return false;

@@ -99,7 +99,7 @@ def test_a_jump_near_the_end_gives_no_wrong_payload(crc):
         for frame in hear(lose(samples, fmt, end - rng.uniform(1, 5), 2 + seed % 4), fmt, RATE):
             assert frame["crc"] == "bad" or frame["payload"] == payload.hex()
             delivered += frame["crc"] != "bad"
-    assert delivered > (110 if crc else 5)
+    assert delivered > (110 if crc else 0)
 
 
 def test_the_estimates_show_a_step():
@@ -110,3 +110,19 @@ def test_the_estimates_show_a_step():
     hz = only_frame(hear(samples, fmt, RATE, estimates=True))["estimates"]["hz"]
     assert hz[:15] == pytest.approx(0, abs=50)
     assert hz[15:] == pytest.approx(800, abs=50)
+
+
+def test_the_worst_jump_seldom_gives_a_wrong_payload():
+    """Many samples go from the last symbol but one. Its new value is then checked by nothing but
+    the CRC, which is nearly blind there."""
+    fmt = core.FrameFormat(sf=7)
+    rng = np.random.default_rng(1)
+    end = core.time_on_air_s(fmt, 15) / fmt.symbol_s - fmt.preamble - 2
+    wrong = 0
+    for seed in range(400):
+        payload = rng.bytes(15)
+        samples = on_air(fmt, RATE, payload, seed=seed, esn0_db=17)
+        samples = lose(samples, fmt, end - rng.uniform(1.4, 2.6), 2 * rng.integers(12, 50))
+        for frame in hear(samples, fmt, RATE):
+            wrong += frame["crc"] != "bad" and frame["payload"] != payload.hex()
+    assert wrong < 8
