@@ -32,6 +32,7 @@ public:
     int64_t first_untaken() const;
     /// Whether every frame that starts before `input_end` has been taken.
     bool drained(const sample_view& view, double input_end) const;
+    bool busy() const { return !d_open.empty() || !d_ridges.empty(); }
 
 private:
     struct waiting_ridge : ridge {

@@ -117,6 +117,12 @@ std::vector<frame> receive_chain::finish()
     return std::exchange(d_impl->out, {});
 }
 
+bool receive_chain::receiving() const
+{
+    const auto& all = d_impl->watch.listeners();
+    return std::any_of(all.begin(), all.end(), [](const listener& each) { return each.busy(); });
+}
+
 detector_statistics receive_chain::statistics() const { return d_impl->watch.statistics(); }
 
 } // namespace gr::lora_dts

@@ -13,11 +13,13 @@ public:
     enum class kind {
         raw,
         white,  ///< with a power of 1 in each sample, whatever is on the air
-        cleaned ///< raw, but with all that stands above the noise brought down to it
+        cleaned ///< raw, but with all that stands above the noise brought down under it
     };
 
     /// `centre` and `bins` are even numbers of the spectra's bins.
-    band_cut(const band_spectra& source, int centre, int bins, kind wanted, int64_t first_hop);
+    /// Cleaning needs the `noise_gain` of the spectra.
+    band_cut(const band_spectra& source, int centre, int bins, int64_t first_hop, kind wanted,
+             float noise_gain = 0);
 
     int hop_samples() const { return d_inverse.size() / 2; }
     int64_t next_hop() const { return d_next_hop; }
@@ -26,7 +28,6 @@ public:
     void cut(sample_queue& out);
 
 private:
-    float noise_gain(int64_t block) const;
     const cf32* synthesise(int64_t block);
 
     const band_spectra& d_source;
@@ -35,7 +36,7 @@ private:
     fft d_inverse;
     std::vector<float> d_window;
     std::vector<cf32> d_tail; ///< the second half of the last block
-    float d_noise_gain = 0;
+    float d_noise_gain;
     int64_t d_next_hop;
 };
 

@@ -77,13 +77,16 @@ bool could_cause(const sighting& seen, const sighting& source, double down_db)
 bool is_copy(const sighting& seen, const sighting& source)
 {
     const bool agree = seen.read.payload == source.read.payload;
-    // A receiver settles that among its own frames.
-    if (seen.receiver == source.receiver ||
-        (!agree && seen.read.crc == crc_status::ok && source.good()))
+    const double down_db = source.read.info.level_dbfs - seen.read.info.level_dbfs;
+    if (!agree && seen.read.crc == crc_status::ok && source.good())
+        return false;
+    // A receiver settles that among its own frames. But cleaning gives a strong frame sidebands,
+    // and subtraction leaves something of it.
+    if (seen.receiver == source.receiver &&
+        !(seen.good() ? seen.cleaned && agree : down_db > spur_db))
         return false;
     if (at_same_place(seen, source, false))
         return claim_of(source) > claim_of(seen);
-    const double down_db = source.read.info.level_dbfs - seen.read.info.level_dbfs;
     if (on_same_line(seen, source, false))
         return seen.good() == source.good() ? down_db > 0 : source.good();
     if (down_db < fainter_db || (seen.good() && !source.good() && down_db < image_db))
@@ -92,7 +95,10 @@ bool is_copy(const sighting& seen, const sighting& source)
         return could_cause(seen, source, down_db);
     const bool at_once = std::abs(seen.read.info.time_s - source.read.info.time_s) <=
                          source.read.info.format.symbol_s();
-    return on_same_line(seen, source, true) || (at_once && agree && down_db > spur_db);
+    const bool on_its_channel =
+        std::abs(seen.carrier_hz() - source.carrier_hz()) < source.read.info.format.bw_hz / 2;
+    return on_same_line(seen, source, true) ||
+           (at_once && agree && (on_its_channel || down_db > spur_db));
 }
 
 void copy_filter::add(sighting seen, double now_s)

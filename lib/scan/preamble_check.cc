@@ -28,6 +28,8 @@ constexpr double trials_per_rate = 30;
 constexpr double cheap_chips = 256;
 // A mean power that noise hardly reaches. It lets a frame with no steady phase pass.
 constexpr float convincing_power = 6;
+// In plain noise, the mean energy of 13 other bins passes this once in 50 times.
+constexpr double beside_scatter = 1.65;
 
 using symbol_parts = std::array<cf32, parts + 2 * max_shift>;
 constexpr double middle = (searched_chirps - 1) / 2.0;
@@ -45,7 +47,8 @@ public:
     /// Finds the frequency and the slope at which the symbols have the most power.
     void tune();
     /// The peak of each symbol, if they start `shift` parts later than the line says.
-    std::vector<timed_peak> peaks(int shift) const;
+    /// They are read `bins_off` the frequency that it is tuned to.
+    std::vector<timed_peak> peaks(int shift, int bins_off = 0) const;
     phase_fit fit(const std::vector<timed_peak>& peaks) const;
     double bin() const { return d_line.bin * d_wanted.windows + d_bin; }
 
@@ -117,11 +120,11 @@ void line_reader::tune()
     }
 }
 
-std::vector<timed_peak> line_reader::peaks(int shift) const
+std::vector<timed_peak> line_reader::peaks(int shift, int bins_off) const
 {
     std::vector<timed_peak> found;
     for (int i = 0; i < searched_chirps; i++) {
-        const double bins = d_bin + d_slope * (i - middle);
+        const double bins = d_bin + bins_off + d_slope * (i - middle);
         const cf32 step = phasor(-bins / parts);
         cf32 sum = 0, turn = phasor(-bins * ((shift + 0.5) / parts - 0.5));
         for (int part = 0; part < parts; part++, turn *= step)
@@ -195,6 +198,12 @@ std::optional<sighted_preamble> check_preamble(const level_rows& rows,
         }
     }
     if (best < needed)
+        return std::nullopt;
+    // A preamble of another slope repeats too, and so adds in phase at every whole bin.
+    double beside = 0;
+    for (int bins = 2; bins <= parts - 2; bins++)
+        beside += energy_along(phase, reader.peaks(best_shift, bins)) / (parts - 3);
+    if (best < needed * beside / beside_scatter)
         return std::nullopt;
     const double late_s = format.symbol_s() * best_shift / parts;
     return sighted_preamble{

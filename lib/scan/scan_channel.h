@@ -11,11 +11,11 @@
 
 namespace gr::lora_dts {
 
-/// The receiver for one format near one carrier, from before a preamble until nothing is on the
-/// air.
+/// The receiver for one format near one carrier, from before a preamble until the air is clear.
 ///
-/// It reads the samples as they came. Once much of their power stands above the noise, as that of
-/// a neighbour or an FSK burst does, a second receiver reads them all again with that brought down.
+/// A weak frame is read from cleaned samples, in which neighbours, carriers and FSK have been
+/// brought down to the noise. That would distort a strong frame, so it is read from the samples as
+/// they came, and from the cleaned ones only if that fails.
 class scan_channel
 {
 public:
@@ -23,7 +23,8 @@ public:
                  const sighted_preamble& first, uint64_t number);
     scan_channel(const scan_channel&) = delete; // its receivers' log points into it
 
-    /// Whether this one will receive that frame too. If so, it stays for it.
+    /// Whether this one will receive that frame too. If so, it stays for it. If it was started for
+    /// that frame and cannot receive it, it ends.
     bool adopt(const sighted_preamble& next);
     /// Receives what the spectra have gained, but nothing past `input_end_s`.
     void advance(double input_end_s);
@@ -34,26 +35,34 @@ public:
     double settled_s() const { return d_settled_s; }
     std::vector<sighting> take_sightings() { return std::exchange(d_sightings, {}); }
     std::vector<std::string> take_log() { return std::exchange(d_log, {}); }
-    detector_statistics statistics() const { return d_raw_receiver.statistics(); }
+    detector_statistics statistics() const;
 
 private:
-    void read_cleaned(const sample_queue& raw, size_t count);
+    receive_chain make_receiver(const char* which);
+    void read_raw(size_t count, double now_s);
+    void read_cleaned(size_t withheld);
     void keep(std::vector<frame> frames, bool cleaned);
-    receiver_settings logging(receiver_settings settings, const char* which);
+    double symbols_s(int count) const { return count * d_format.symbol_s(); }
 
     const band_spectra& d_source;
     frame_format d_format;
     uint64_t d_number;
+    double d_sighted_s;
     double d_input_rate;
-    int d_centre; ///< in bins of the spectra
-    int d_bins;
     receiver_settings d_settings;
-    int64_t d_first_hop;
-    band_cut d_raw, d_cleaned;
-    receive_chain d_raw_receiver;
+    int d_centre; ///< in bins of the spectra
+    double d_start_s;
+
+    std::optional<band_cut> d_raw;
+    std::optional<receive_chain> d_raw_receiver;
+    std::vector<double> d_awaited_s; ///< the ends of preambles that it has given no good frame for
+    bool d_raw_failed = false;
+
+    std::optional<band_cut> d_cleaned;
     std::optional<receive_chain> d_cleaned_receiver;
-    sample_queue d_unread;  ///< cleaned samples that no receiver has had
-    size_t d_forgotten = 0; ///< cleaned samples before those that its receiver gets
+    sample_queue d_unread;    ///< cleaned samples that no receiver has had
+    double d_cleaned_start_s; ///< of the first that its receiver gets
+
     double d_stay_until_s = 0;
     double d_settled_s;
     bool d_finished = false;

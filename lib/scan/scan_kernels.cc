@@ -40,6 +40,20 @@ LORA_DTS_VECTORISED void weigh(const cf32* x, const float* weights, int n, cf32*
     }
 }
 
+LORA_DTS_VECTORISED void weigh_up_to_one(const cf32* x, const float* weights, float scale,
+                                         float least, int n, cf32* out)
+{
+    const auto* in = reinterpret_cast<const float*>(x);
+    auto* y = reinterpret_cast<float*>(out);
+#pragma omp simd
+    for (long i = 0; i < n; i++) {
+        const float once = scale * weights[i] < 1 ? scale * weights[i] : 1;
+        const float weight = once * (once > least ? once : least);
+        y[2 * i] = in[2 * i] * weight;
+        y[2 * i + 1] = in[2 * i + 1] * weight;
+    }
+}
+
 LORA_DTS_VECTORISED void weigh_and_add(const cf32* x, const float* weights, const cf32* y, int n,
                                        cf32* out)
 {

@@ -11,6 +11,9 @@ namespace gr::lora_dts {
 
 /// out[i] = x[i] * weights[i].
 void weigh(const cf32* x, const float* weights, int n, cf32* out);
+/// out[i] = x[i] * w * max(w, least), where w = min(1, scale * weights[i]).
+void weigh_up_to_one(const cf32* x, const float* weights, float scale, float least, int n,
+                     cf32* out);
 /// out[i] = x[i] * weights[i] + y[i].
 void weigh_and_add(const cf32* x, const float* weights, const cf32* y, int n, cf32* out);
 /// out[i] is the mean power of x[4 i] to x[4 i + 3].

@@ -236,6 +236,13 @@ std::vector<family_plan> plan_scan(const scan_settings& settings)
     return families;
 }
 
+double longest_frame_s(frame_format format)
+{
+    format.cr = 4;
+    format.ldro = true;
+    return time_on_air_s(format, max_payload_bytes);
+}
+
 receiver_settings channel_settings(const scan_settings& settings, const frame_format& format)
 {
     receiver_settings channel = settings.receiver;

@@ -5,6 +5,8 @@
 
 #include <gnuradio/lora_dts/scan.h>
 
+#include "scan/band_spectra.h"
+
 namespace gr::lora_dts {
 
 /// The chirps of a preamble that the search adds up.
@@ -65,17 +67,16 @@ struct slope_plan {
 };
 
 /// Bandwidths that are 1, 2, 4 or 8 times the narrowest share the spectra of the input.
-struct family_plan {
+struct family_plan : spectra_shape {
     double unit_hz; ///< the narrowest bandwidth
-    int block;      ///< input samples in a spectrum; even
-    int unit_bins;  ///< bins of that spectrum in a unit; even
-    int first_bin;  ///< of those that are kept, from the input's centre
-    int bins;
-    int kept_blocks;
+    int unit_bins;  ///< bins of a spectrum in that; even
     std::vector<slope_plan> searches;
 };
 
 std::vector<family_plan> plan_scan(const scan_settings& settings);
+
+/// On the air, with this SF and bandwidth.
+double longest_frame_s(frame_format format);
 
 /// Those of the receiver for one format on a stream of its own, centred near a frame's carrier.
 receiver_settings channel_settings(const scan_settings& settings, const frame_format& format);

@@ -20,24 +20,22 @@ constexpr size_t blanker_block = 1024;
 constexpr size_t max_channels = 128; // it bounds the work and the memory on any input
 constexpr double reported_step_hz = 1e3;
 
-/// From a frame's end until any other that overlaps it has ended too.
-double longest_frame_s(const scan_settings& settings)
+/// From a frame's end until any other that overlaps it has come out.
+double patience_s(const scan_settings& settings)
 {
-    const std::vector<int>& sfs = settings.receiver.sfs;
-    frame_format slowest =
-        settings.receiver.format(*std::max_element(sfs.begin(), sfs.end()), false);
+    receiver_settings slowest = settings.receiver;
     slowest.bw_hz = settings.searched_bws_hz().front();
-    slowest.cr = 4;
-    slowest.ldro = true;
-    return time_on_air_s(slowest, max_payload_bytes);
+    const int sf = *std::max_element(slowest.sfs.begin(), slowest.sfs.end());
+    return longest_frame_s(slowest.format(sf, false)) + slowest.longest_delay_s();
 }
 
 } // namespace
 
 struct scanner::impl {
     struct search {
-        search(const slope_plan& plan, const band_spectra& from, std::deque<white_stream>& streams)
-            : finder(plan, from, streams), source(from)
+        search(const family_plan& family, const slope_plan& plan, const band_spectra& from,
+               std::deque<white_stream>& streams)
+            : finder(family, plan, from, streams), source(from)
         {
         }
         slope_search finder;
@@ -72,7 +70,7 @@ struct scanner::impl {
 scanner::impl::impl(const scan_settings& chosen)
     : settings(chosen),
       plans(plan_scan(settings)),
-      copies(longest_frame_s(settings)),
+      copies(patience_s(settings)),
       input(static_cast<size_t>(std::ceil(scan_step_s * settings.receiver.sample_rate)))
 {
     std::list<search> inverted;
@@ -81,7 +79,7 @@ scanner::impl::impl(const scan_settings& chosen)
         streams.emplace_back();
         for (const slope_plan& slope : family.searches)
             (slope.chirp_hz_s > 0 ? searches : inverted)
-                .emplace_back(slope, source, streams.back());
+                .emplace_back(family, slope, source, streams.back());
     }
     searches.splice(searches.end(), inverted);
     shedder.emplace(searches.size());
@@ -93,7 +91,7 @@ void scanner::impl::start_channels(const search& from, std::vector<sighted_pream
 {
     for (const sighted_preamble& next : found) {
         if (std::any_of(channels.begin(), channels.end(),
-                        [&](scan_channel& each) { return !each.finished() && each.adopt(next); }))
+                        [&](scan_channel& each) { return each.adopt(next); }))
             continue;
         if (channels.size() == max_channels) {
             counts.expired++;

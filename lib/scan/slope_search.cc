@@ -9,16 +9,17 @@ namespace {
 constexpr double checked_per_searched = 8;
 constexpr double max_allowance = 100 * 4 * searched_chirps;
 
-std::vector<const white_stream*> streams_for(const slope_plan& plan, const band_spectra& source,
+std::vector<const white_stream*> streams_for(const family_plan& family, const slope_plan& plan,
+                                             const band_spectra& source,
                                              std::deque<white_stream>& all)
 {
     std::vector<const white_stream*> mine;
     for (const sub_band& band : plan.bands) {
         const auto known = std::find_if(
             all.begin(), all.end(), [&](const white_stream& each) { return each.band() == band; });
-        white_stream& stream = known == all.end() ? all.emplace_back(source, band) : *known;
-        stream.keep_at_least(
-            static_cast<int64_t>(plan.kept_s() * band.rate * source.plan().unit_hz));
+        white_stream& stream =
+            known == all.end() ? all.emplace_back(source, family.unit_bins, band) : *known;
+        stream.keep_at_least(static_cast<int64_t>(plan.kept_s() * band.rate * family.unit_hz));
         mine.push_back(&stream);
     }
     return mine;
@@ -26,9 +27,9 @@ std::vector<const white_stream*> streams_for(const slope_plan& plan, const band_
 
 } // namespace
 
-slope_search::slope_search(const slope_plan& plan, const band_spectra& source,
-                           std::deque<white_stream>& streams)
-    : d_rows(plan, source.plan().unit_hz, streams_for(plan, source, streams)),
+slope_search::slope_search(const family_plan& family, const slope_plan& plan,
+                           const band_spectra& source, std::deque<white_stream>& streams)
+    : d_rows(plan, family.unit_hz, streams_for(family, plan, source, streams)),
       d_allowance(max_allowance)
 {
     for (const searched_format& each : plan.formats)

@@ -13,7 +13,7 @@ class slope_search
 {
 public:
     /// Takes the streams that it needs from `streams`, and adds those that are not yet there.
-    slope_search(const slope_plan& plan, const band_spectra& source,
+    slope_search(const family_plan& family, const slope_plan& plan, const band_spectra& source,
                  std::deque<white_stream>& streams);
     slope_search(const slope_search&) = delete; // its parts point into it
 

@@ -3,6 +3,7 @@
 
 #include "dsp/sample_view.h"
 #include "scan/band_cut.h"
+#include "scan/scan_plan.h"
 
 namespace gr::lora_dts {
 
@@ -10,10 +11,9 @@ namespace gr::lora_dts {
 class white_stream
 {
 public:
-    white_stream(const band_spectra& source, const sub_band& band)
+    white_stream(const band_spectra& source, int unit_bins, const sub_band& band)
         : d_band(band),
-          d_cut(source, band.centre * source.plan().unit_bins, band.rate * source.plan().unit_bins,
-                band_cut::kind::white, 0)
+          d_cut(source, band.centre * unit_bins, band.rate * unit_bins, 0, band_cut::kind::white)
     {
     }
 

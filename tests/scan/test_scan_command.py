@@ -103,3 +103,14 @@ def test_a_pass_is_one_transmitter_and_the_next_channel_another():
     for each in [(0, 20e3), (1, 82e3), (200, 0), (400, -20e3), (401, 300e3, "bad")]:
         found.add(frame(*each))
     assert [(t.freq_hz, t.frames) for t in found.by_frequency()] == [(868e6, 3), (868.082e6, 1)]
+
+
+@pytest.mark.parametrize("bw_hz", [20.8e3, 500e3])
+def test_rx_finds_the_bandwidth_and_keeps_to_its_channel(bw_hz, lora_dts_cli, band):
+    ours, next_door = (b"ours", 0.02, 203e3, 0, {"bw_hz": bw_hz}), (b"x", 0.02, -200e3, 0, {})
+    band(1e6, 0.3, ours, next_door).tofile("air.raw")
+    place = ["--center", "437M", "--freq", "437.2M"]
+    (frame,) = lines(lora_dts_cli("rx", "air.raw", *RAW, *place, "--bw", "auto", "--json"))
+    assert (frame["payload"], frame["freq_hz"], frame["offset_hz"]) == (b"ours".hex(), 437.2e6, 2e5)
+    assert frame["bw_hz"] == pytest.approx(bw_hz, rel=0.01)
+    assert frame["freq_offset_hz"] == pytest.approx(3e3, abs=100)

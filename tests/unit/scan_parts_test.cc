@@ -7,6 +7,7 @@
 #include "scan/band_cut.h"
 #include "scan/copy_filter.h"
 #include "scan/scan_kernels.h"
+#include "scan/scan_plan.h"
 #include "scan/search_shedder.h"
 #include "scan/worker_pool.h"
 
@@ -30,7 +31,8 @@ std::vector<cf32> cut(const std::vector<cf32>& input, band_cut::kind wanted)
     band_spectra spectra(plan, 1e6);
     for (int i = 0, blocks = spectra.add(input.data(), input.size()); i < blocks; i++)
         spectra.transform(i);
-    band_cut part(spectra, 2 * plan.unit_bins, 2 * plan.unit_bins, wanted, 0);
+    band_cut part(spectra, 2 * plan.unit_bins, 2 * plan.unit_bins, 0, wanted,
+                  spectra.noise_gain(2 * plan.unit_bins, plan.unit_bins, 5));
     sample_queue out;
     while (part.has_next())
         part.cut(out);
@@ -70,7 +72,7 @@ TEST(band_cut, whitens_any_noise_and_a_strong_carrier_to_a_power_of_one)
 TEST(band_cut, cleaning_keeps_the_level_of_the_noise_and_takes_off_what_stands_above)
 {
     EXPECT_NEAR(settled_power(cut(tone(0, 8, 0), band_cut::kind::cleaned)), 1, 0.03);
-    EXPECT_NEAR(settled_power(cut(tone(140123, 8, 100), band_cut::kind::cleaned)), 1, 0.08);
+    EXPECT_NEAR(settled_power(cut(tone(140123, 8, 100), band_cut::kind::cleaned)), 0.95, 0.05);
 }
 
 TEST(scan_plan, the_24_usual_formats_need_12_slopes_in_each_polarity)
@@ -160,7 +162,8 @@ TEST(copy_filter, ghosts_images_and_spurs_go_and_other_senders_of_the_same_paylo
     EXPECT_TRUE(is_copy(seen(2, 64, 64, -26), source));
     EXPECT_TRUE(is_copy(seen(2, 0, 500, -70), source));
     EXPECT_FALSE(is_copy(seen(2, 0, 500, -40), source));
-    EXPECT_FALSE(is_copy(seen(2, 64, 20, -26), source));
+    EXPECT_TRUE(is_copy(seen(2, 0, 17, -40), source));
+    EXPECT_FALSE(is_copy(seen(2, 500, 20, -26), source));
 
     sighting image = seen(2, 0, 0, -45);
     image.read.info.stream.offset_hz = -300e3;

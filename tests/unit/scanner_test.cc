@@ -72,7 +72,7 @@ std::vector<sighted_preamble> sightings(const band& air, bool inverted)
     });
     band_spectra spectra(plan, rate);
     std::deque<white_stream> streams;
-    slope_search search(*shared, spectra, streams);
+    slope_search search(plan, *shared, spectra, streams);
     for (int i = 0, blocks = spectra.add(air.samples.data(), air.samples.size()); i < blocks; i++)
         spectra.transform(i);
     for (white_stream& each : streams)
@@ -137,6 +137,16 @@ TEST(scanner, a_strong_frame_comes_once_and_leaves_its_weak_neighbour)
     const reception heard = scan(air);
     EXPECT_EQ(heard.good(), air.sent);
     EXPECT_EQ(heard.bad(), 0U);
+}
+
+TEST(scanner, a_strong_slow_frame_is_measured_on_the_samples_as_they_came)
+{
+    scan_settings settings = usual();
+    settings.bws_hz = {62.5e3};
+    settings.receiver.sfs = {12};
+    const reception heard = scan(band(2.2).add(12, 62.5e3, 90e3, 0.1, 46), settings);
+    ASSERT_EQ(heard.frames.size(), 1U);
+    EXPECT_NEAR(heard.frames[0].info.snr_db, 46 - 36.1, 0.5);
 }
 
 TEST(scanner, reads_a_frame_through_fsk_that_starts_after_its_header)

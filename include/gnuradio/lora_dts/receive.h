@@ -24,6 +24,8 @@ public:
     /// Ends the input and returns the frames still open. Nothing may be pushed afterwards.
     std::vector<frame> finish();
     detector_statistics statistics() const;
+    /// Whether a preamble has been seen whose frame has neither ended nor proved false.
+    bool receiving() const;
 
     /// Another estimator, from the next frame on.
     void use(std::shared_ptr<estimator> doppler);

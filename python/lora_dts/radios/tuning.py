@@ -31,6 +31,12 @@ class Band(NamedTuple):
         reach_hz = bw_hz / 2 + (max_offset_hz or freq_hz * _MAX_OFFSET_PPM * 1e-6)
         return cls(freq_hz - reach_hz, freq_hz + reach_hz)
 
+    @classmethod
+    def filling(cls, center_hz: float, sample_rate: float) -> Self:
+        """All that a radio passes well at this rate, less a hertz for rounding."""
+        reach_hz = _USABLE_SHARE * sample_rate / 2 - 1
+        return cls(center_hz - reach_hz, center_hz + reach_hz)
+
 
 def needed_rate(bands: Sequence[Band], center_hz: float) -> float:
     """The sample rate that keeps every band in the flat part of the radio's filter."""

@@ -19,6 +19,7 @@ from ..recordings.sample_types import Samples
 from ..units import format_utc
 from .reception.arbiter import Arbiter
 from .reception.channels import Channel, heard_with, satellite_channels
+from .reception.scanning import ScanChannel
 from .reception.sightings import Sighting
 from .sky.schedule import Tuning
 from .sky.targets import Target
@@ -35,11 +36,11 @@ def _give_back_memory() -> None:
 
 @dataclass
 class _Ear:
-    """One channel, for all the satellites that share it."""
+    """One channel, for all the satellites that share it. A scan has none."""
 
     channel: Channel
     targets: list[Target] = field(default_factory=list)
-    receiver: core.Receiver | None = None
+    receiver: core.Receiver | core.Scanner | None = None
     first_sample: int = 0
 
 
@@ -47,7 +48,8 @@ class Listener:
     """Gives `deliver` one frame for each transmission, and its Unix time.
 
     It removes no predicted Doppler: the search covers a pass, so old elements cost no frame, and
-    what is measured can be held against every orbit. `wanted` may be set from any thread.
+    what is measured can be held against every orbit. `wanted` and `scanning` may be set from any
+    thread. With `scan`, some of a Scanner's keywords, it can also search the whole band.
     """
 
     def __init__(
@@ -57,14 +59,19 @@ class Listener:
         sample_rate: float,
         settings: Mapping[str, Any],
         deliver: Callable[[dict[str, Any], float], None],
+        scan: Mapping[str, Any] | None = None,
     ) -> None:
         self.wanted: Collection[Target] = ()
+        self.scanning = False
         self._counts: Counter[str] = Counter()  # of the receivers that have ended
         self._rate, self._deliver = sample_rate, deliver
         self._ears: list[_Ear] = []
         for target in targets:
             for channel in satellite_channels(target.satellite, settings):
                 self._add(target, channel, tuning)
+        if scan is not None:
+            everything = ScanChannel({**settings, **scan}, tuning.center_hz, 0.0, whole_band=True)
+            self._ears.append(_Ear(everything))
         self.targets = list(dict.fromkeys(t for ear in self._ears for t in ear.targets))
         searches = [ear.channel.search(sample_rate) for ear in self._ears]
         self._arbiter = Arbiter(searches, prompt=True) if searches else None
@@ -96,10 +103,10 @@ class Listener:
             self._dates = [*self._dates[-_MAX_GAPS:], (self.samples, unix_s)]
         wanted = self.wanted
         for index, ear in enumerate(self._ears):
-            if not any(target in wanted for target in ear.targets):
+            if not (any(t in wanted for t in ear.targets) if ear.targets else self.scanning):
                 self._end(index)
             elif not ear.receiver:
-                ear.receiver = core.Receiver(self._rate, **ear.channel.keywords())
+                ear.receiver = ear.channel.receiver(self._rate)
                 ear.first_sample = self.samples
         pushes = {i: ear.receiver.push for i, ear in enumerate(self._ears) if ear.receiver}
         each = self._pool.map if len(pushes) > 1 else map
@@ -121,7 +128,7 @@ class Listener:
         """After `finish`: what was heard and not delivered."""
         copies = sum(self._arbiter.dropped.values()) if self._arbiter else 0
         return {
-            "copies": copies + self._counts["images"],
+            "copies": copies + self._counts["images"] + self._counts["copies"],
             "unreadable_headers": self._counts["headers_failed"],
         }
 

@@ -35,6 +35,13 @@ class UploadSettings:
 
 
 @dataclass(frozen=True)
+class ScanSettings:
+    center_hz: float | None = None  # by default, wherever the radio waits for the next pass
+    sf: str | tuple[int, ...] = "auto"
+    bw_hz: str | tuple[float, ...] = "auto"
+
+
+@dataclass(frozen=True)
 class StationSettings:
     location: Location
     radio: RadioSettings
@@ -52,3 +59,4 @@ class StationSettings:
     after_pass: tuple[str, ...] = ()
     upload: UploadSettings | None = None
     folder: Path = Path()  # in which those two run
+    scan: ScanSettings | None = None  # while no pass is due

@@ -20,6 +20,7 @@ from ..radios.select import parse_device
 from ..radios.settings import RadioSettings, parse_gain
 from ..recordings.sample_types import parse_sample_type
 from ..satellites import find_satellite
+from ..settings import whole_number
 from ..textfile import FilePath, excerpt, printable
 from ..units import parse_number
 from .sections import Section
@@ -29,6 +30,7 @@ from .settings import (
     SATNOGS_URL,
     RecordSettings,
     RotatorSettings,
+    ScanSettings,
     StationSettings,
     UploadSettings,
 )
@@ -41,8 +43,9 @@ TEMPLATE = Path(__file__).with_name("template.yaml")
 _KEYS = (
     *("version", "name", "location", "radio", "satellites", "elements", "data", "web"),
     *("min_elevation", "max_wrong_chance", "outputs", "record", "rotator"),
-    *("before_pass", "after_pass", "satnogs"),
+    *("before_pass", "after_pass", "satnogs", "scan"),
 )
+_MAX_SCANNED = 16  # SFs, or bandwidths
 _MAX_SOURCE_CHARACTERS = 45  # of SatNOGS's field
 
 
@@ -73,6 +76,7 @@ def read_station_file(path: FilePath) -> StationSettings:
         after_pass=file.get("after_pass", _command) or (),
         upload=_upload(file, name),
         folder=folder,
+        scan=_scan(file),
     )
 
 
@@ -123,6 +127,23 @@ def _rotator(file: Section) -> RotatorSettings | None:
         return None
     return RotatorSettings(
         rotator.need("address", _address(4533)), bool(rotator.get("park", _switch))
+    )
+
+
+def _scan(file: Section) -> ScanSettings | None:
+    """`on`, a centre frequency, or its keys."""
+    if not (scan := file.section("scan", ("center", "sf", "bw"), "center")):
+        return None
+
+    def several(key: str, read: Callable[[Any], Any]) -> Any:
+        word = scan.get(key, lambda value: str(value).lower()) or "auto"
+        scan.get(key, _at_most(_MAX_SCANNED, least=1))
+        return word if word in ("auto", "all") else scan.each(key, read)
+
+    return ScanSettings(
+        scan.get("center", lambda value: None if value is True else _number(1e6, 100e9)(value)),
+        several("sf", lambda value: whole_number("it", _number(5, 12)(value))),
+        several("bw", _number(1e3, 2e6)),
     )
 
 

@@ -29,6 +29,10 @@ web: 127.0.0.1:8073
 # min_elevation: 0          # degrees; a pass starts and ends there
 # max_wrong_chance: 0.002   # a frame with a greater chance of being wrong counts as bad
 
+# scan:                     # between passes, receive any LoRa frame in the band; or just `on`
+#   center: 437M            # default: where the radio waits for the next pass
+#   bw: [125k, 250k]        # default: 62.5k to 500k, which takes about a core at 2.4M
+
 # record:                   # keep each pass's samples; the oldest make room
 #   max_size: 20G
 #   format: cs8             # all that an RTL-SDR has; default: cs16

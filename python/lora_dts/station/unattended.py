@@ -15,7 +15,7 @@ from typing import Any
 from ..errors import InputError
 from ..files import Closable, writing
 from ..outputs.opening import open_outputs
-from ..radios.tuning import contains
+from ..radios.tuning import Band, contains, require
 from ..recordings.sample_types import Samples
 from .extras.commands import Commands
 from .extras.rotator import Rotator
@@ -25,7 +25,7 @@ from .feeds.feed import Feed, Limits, Stream
 from .feeds.radio import RadioFeed
 from .listener import Listener
 from .logbook import Logbook
-from .passes import Passes
+from .passes import MARGIN_S, Passes
 from .settings import StationSettings
 from .sky.schedule import Schedule, Slot, Tuning
 from .sky.sources import ElementSources
@@ -57,6 +57,7 @@ class Station(Closable):
         self.counts: Counter[str] = Counter()  # overflows, reopened, and what was dropped
         self.stream: Stream | None = None
         self.listening: tuple[Target, ...] = ()
+        self.scanning = False
         self.latest: tuple[Stream, Samples] | None = None  # for the spectrum
         self.started_s = time.monotonic()
         self._stopping = threading.Event()
@@ -149,14 +150,18 @@ class Station(Closable):
         if not self.schedule.slots:
             raise InputError("the radio covers the frequency of none of the station's satellites")
         self._attend()
-        tuning = self._tuning = self.schedule.slot_at(self.feed.now()).tuning
+        tuning = self._tuning = self._tuning_at(self.feed.now())
         settings: dict[str, Any] = {"live": not self.feed.simulated}
         if self.settings.max_wrong_chance is not None:
             settings["max_wrong_chance"] = self.settings.max_wrong_chance
         with self.feed.open(tuning) as stream:
             true = tuning._replace(center_hz=stream.center_hz)
             deliver = self.logbook.add_frame
-            listener = Listener(self.sky.targets, true, stream.sample_rate, settings, deliver)
+            scan = self.settings.scan
+            search = {"sf": scan.sf, "bw_hz": scan.bw_hz} if scan else None
+            listener = Listener(
+                self.sky.targets, true, stream.sample_rate, settings, deliver, search
+            )
             self.stream = stream
             try:
                 self._tick(stream, listener)
@@ -166,6 +171,7 @@ class Station(Closable):
                 )
             finally:
                 self.stream, self.listening, self.latest = None, (), None
+                self.scanning = False
                 listener.finish()
                 self.passes.stream_ended()
                 self.counts["overflows"] += stream.overflows()
@@ -188,16 +194,30 @@ class Station(Closable):
             return False
         unix_s = self.feed.now()
         slot = self.schedule.slot_at(unix_s)
-        if slot.tuning != self._tuning:
+        if self._tuning_at(unix_s) != self._tuning:
             return False
         self.passes.update(self.sky.targets, unix_s, stream, listener.targets)
         wanted = [
             t for t in listener.targets if t in slot.wanted or not t.orbit or t in self.passes.open
         ]
         self.listening = listener.wanted = self._affordable(wanted, stream)
+        affordable = stream.overflows() < _OVERLOAD_OVERFLOWS
+        self.scanning = listener.scanning = affordable and self._may_scan(unix_s)
         if self.rotator:
             _point(self.rotator, slot, self.schedule.slot_at(unix_s + _ROTATOR_LEAD_S), unix_s)
         return True
+
+    def _may_scan(self, unix_s: float) -> bool:
+        is_due = (target.pass_at(unix_s, MARGIN_S) for target in self.sky.targets)
+        return self.settings.scan is not None and not any(is_due)
+
+    def _tuning_at(self, unix_s: float) -> Tuning:
+        scan = self.settings.scan
+        if not (scan and scan.center_hz and self._may_scan(unix_s)):
+            return self.schedule.slot_at(unix_s).tuning
+        frequencies, rate = self._limits or _ASSUMED_LIMITS
+        require("scan.center", scan.center_hz, frequencies, "Hz")
+        return Tuning(scan.center_hz, frozenset([Band.filling(scan.center_hz, rate)]))
 
     def _affordable(self, wanted: list[Target], stream: Stream) -> tuple[Target, ...]:
         """A satellite that may not even be up must not cost the samples of one that is."""

@@ -56,6 +56,7 @@ class StationView(Queries):
             },
             "dropped": {key: station.counts[key] for key in ("copies", "unreadable_headers")},
             "listening": [_listening(target, unix_s) for target in station.listening],
+            "scanning": station.scanning,
             "elements": [
                 {
                     "source": source.name,

@@ -152,7 +152,14 @@ def add_frame_options(
         help="spreading factor, 5 to 12"
         + either("", ", or a list like 9,10; auto, the default, is 7 to 12 in both IQ polarities"),
     )
-    add("--bw", dest="bw_hz", type=values.bandwidth, metavar="HZ", help="bandwidth (default 125k)")
+    add(
+        "--bw",
+        dest="bw_hz",
+        type=either(values.bandwidth, values.bandwidths),
+        metavar=either("HZ", "HZ|auto"),
+        help="bandwidth (default 125k)"
+        + either("", ", or a list like 125k,250k; auto finds out which of 7.8k to 500k it is"),
+    )
     add(
         "--cr",
         type=values.coding_rate,
@@ -173,7 +180,7 @@ def add_frame_options(
         help=f"also in the SX126x form, like 0x1424 (default {either('0x12', 'any')})",
     )
     add_setting(group, "preamble", help=f"preamble chirps (default {either('8', 'any')})")
-    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
+    add_implicit_option(group, receive=receive)
     add_setting(group, "crc", help="frames have no CRC")
     add_setting(
         group,
@@ -203,6 +210,10 @@ def add_frame_options(
     )
     for name in ("downchirps", "midamble_interval"):
         add_setting(group, name, help=f"{SETTINGS[name].help} (default: the estimator's)")
+
+
+def add_implicit_option(group: Any, *, receive: bool) -> None:
+    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
 
 
 def accept_frame_options(parser: argparse.ArgumentParser) -> None:

@@ -11,12 +11,13 @@ from typing import Any
 from ...errors import InputError
 from ...outputs.opening import open_outputs
 from ...recordings import check_writable, create_recording, open_recording
+from ...settings import candidate_log
 from ...station.reception.channels import Channel, implied_center
+from ...station.reception.diagnosis import Diagnosis
 from ...station.reception.flowgraph import Reception
 from ...station.reception.inputs import Input, RecordingInput, open_radio_input
 from . import options, output_options, radio_options, values
 from .progress import RecordingProgress
-from .setting_options import add_setting
 
 log = logging.getLogger(__name__)
 
@@ -34,18 +35,6 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add = samples.add_argument
     add("--duration", dest="duration_s", **values.SECONDS, help="stop after this much signal")
     add("--count", type=values.integer(1), metavar="N", help="stop after this many frames")
-
-
-def add_implicit_option(group: Any) -> None:
-    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
-
-
-def bandwidths(text: str) -> float | list[float] | str:
-    """One, several with commas between them, `auto` or `all`."""
-    if text.lower() in ("auto", "all"):
-        return text.lower()
-    widths_hz = [values.bandwidth(word) for word in text.split(",")]
-    return widths_hz if len(widths_hz) > 1 else widths_hz[0]
 
 
 def add_watching_options(parser: argparse.ArgumentParser, plot_help: str) -> Any:
@@ -68,9 +57,11 @@ def add_watching_options(parser: argparse.ArgumentParser, plot_help: str) -> Any
     return group
 
 
-def check_watching_options(args: argparse.Namespace) -> None:
+def apply_watching_options(args: argparse.Namespace) -> None:
     if args.record == "-" or (args.record_format and not args.record):
         raise InputError("--record needs the name of a file")
+    if args.log_candidates:
+        candidate_log.setLevel(logging.DEBUG)
 
 
 @contextmanager
@@ -122,7 +113,7 @@ def receive(args: argparse.Namespace, reception: Reception, command: str) -> Non
             args.overwrite,
             read_truth(args.truth, source.sample_rate) if vars(args).get("truth") else None,
             str(vars(args).get("estimator") or "tracking"),
-            reception.channels[0].bw_hz,
+            reception.channels[0].plotted_bw_hz,
         )
 
     def date_outputs() -> None:
@@ -156,3 +147,18 @@ def receive(args: argparse.Namespace, reception: Reception, command: str) -> Non
             date_outputs()
             if plot:
                 plot.save(reception.doppler.curves())
+
+
+def conclude(args: argparse.Namespace, reception: Reception, diagnosis: Diagnosis) -> int:
+    """Says how the run went, and returns the exit status."""
+    candidate_log.setLevel(logging.NOTSET)  # The diagnosis has receivers of its own.
+    counts = reception.counts()
+    if bad := counts["bad_samples"]:
+        log.warning("%d samples were NaN, infinite or far too big; check --format", bad)
+    if counts["samples"]:
+        log.info("%s", reception.summary())
+    if counts["samples"] and not reception.tally.good:
+        checks = "".join(f"\n  - {each}" for each in diagnosis.advice(bool(args.plot)))
+        log.info("nothing was received. Check:%s", checks)
+    # A stream with no end is meant to be ended by a signal.
+    return 0 if reception.source.span_s is None else reception.runner.exit_status()

@@ -89,6 +89,19 @@ def spreading_factors(text: str) -> int | list[int] | str:
     return factors if len(factors) > 1 else factors[0]
 
 
+def bandwidths(text: str) -> float | list[float] | str:
+    """One, several with commas between them, `auto` or `all`."""
+    if text.lower() in ("auto", "all"):
+        return text.lower()
+    widths_hz = [bandwidth(word) for word in text.split(",")]
+    return widths_hz if len(widths_hz) > 1 else widths_hz[0]
+
+
+def implicit_bytes(text: str) -> int | str:
+    """A length, or `auto`."""
+    return "auto" if text.lower() == "auto" else integer(1, 255)(text)
+
+
 def coding_rate(text: str) -> str:
     """`4/5` to `4/8`, or the denominator alone, as RadioLib and TinyGS write it."""
     return choice("4/5", "4/6", "4/7", "4/8")(f"4/{text}" if text in tuple("5678") else text)

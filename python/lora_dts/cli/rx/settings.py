@@ -25,7 +25,7 @@ def channel_option(text: str) -> dict[str, Any]:
     found: dict[str, Any] = (
         {"offset_hz": values.offset(place)} if relative else {"freq_hz": values.frequency(place)}
     )
-    parsers = {"sf": values.spreading_factors, "bw_hz": values.bandwidth}
+    parsers = {"sf": values.spreading_factors, "bw_hz": values.bandwidths}
     return found | {
         key: parsers[key](word) for key, word in zip(parsers, rest, strict=False) if word
     }

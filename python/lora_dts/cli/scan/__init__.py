@@ -8,9 +8,10 @@ import sys
 from ...errors import InputError
 from ...outputs.opening import OutputSettings
 from ...scan.transmitters import Transmitters
-from ...settings import candidate_log
-from ...station.reception.scanning import Scan, ScanChannel
-from ..common import output_options, radio_options, receiving, values
+from ...station.reception.diagnosis import Diagnosis
+from ...station.reception.flowgraph import Reception
+from ...station.reception.scanning import ScanChannel
+from ..common import options, output_options, radio_options, receiving, values
 from ..common.setting_options import add_setting, add_settings, given_receiver_settings
 from . import table
 
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--bw",
         dest="bw_hz",
-        type=receiving.bandwidths,
+        type=values.bandwidths,
         metavar="HZ,...|all",
         help="bandwidths (default 62.5k,125k,250k,500k); all adds those from 7.8k to 41.7k",
     )
@@ -67,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     frames = parser.add_argument_group("frames", "By default, any with a header.")
     add = frames.add_argument
-    receiving.add_implicit_option(frames)
+    options.add_implicit_option(frames, receive=True)
     add("--cr", type=values.coding_rate, metavar="4/5", help="the coding rate, for --implicit")
     add_setting(frames, "crc", help="those of --implicit have no CRC")
     add(
@@ -92,21 +93,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     channel = _channel(args)
-    receiving.check_watching_options(args)
-    if args.log_candidates:
-        candidate_log.setLevel(logging.DEBUG)
+    receiving.apply_watching_options(args)
     # With --freq alone, a radio is tuned there. A narrow search is tuned away from the DC spike.
     if args.device is not None and args.center_hz is None and args.max_offset_hz is None:
         args.center_hz = args.freq_hz and args.freq_hz - (args.offset_hz or 0)
 
     with (
         receiving.open_input(args, [channel]) as source,
-        Scan(source, [channel], count=args.count, estimates=bool(args.plot)) as scan,
+        Reception(source, [channel], count=args.count, estimates=bool(args.plot)) as scan,
     ):
         center_hz = channel.scan_keywords(source.sample_rate)["center_hz"]
         folder = table.check_folder(args.satellite_files, center_hz)
         found = Transmitters(center_hz)
         scan.takers.append(found.add)
+        diagnosis = Diagnosis(scan)
         try:
             receiving.receive(args, scan, "scan")
         finally:
@@ -117,15 +117,7 @@ def run(args: argparse.Namespace) -> int:
             table.write_satellite_files(transmitters, args, folder)
         if found.unlisted_frames:
             log.warning("%d frames are of further transmitters", found.unlisted_frames)
-        counts = scan.counts()
-        if bad := counts["bad_samples"]:
-            log.warning("%d samples were NaN, infinite or far too big; check --format", bad)
-        if counts["samples"]:
-            log.info("%s", scan.summary())
-        if counts["samples"] and not scan.tally.good:
-            checks = "".join(f"\n  - {each}" for each in _advice(args, scan))
-            log.info("nothing was found. Check:%s", checks)
-    return 0 if source.span_s is None else scan.runner.exit_status()
+        return receiving.conclude(args, scan, diagnosis)
 
 
 def _channel(args: argparse.Namespace) -> ScanChannel:
@@ -144,14 +136,3 @@ def _leaves_standard_output(outputs: OutputSettings) -> bool:
     """Whether standard output is read by people, and not by a program."""
     files = (outputs.jsonl, outputs.kiss, outputs.pcap)
     return not outputs.json and not any(str(name).startswith(("-", "/dev/fd/")) for name in files)
-
-
-def _advice(args: argparse.Namespace, scan: Scan) -> list[str]:
-    if true_format := scan.source.true_format():
-        return [f"--format {true_format}: the samples look like that"]
-    advice = scan.source.advice()
-    if scan.counts()["headers_failed"] and args.implicit_bytes is None:
-        advice.insert(0, "--implicit auto: there were preambles with no header behind them")
-    if "all" not in (args.sf, args.bw_hz):
-        advice.append("--sf all and --bw all: they add SF5, SF6 and the bandwidths under 62.5 kHz")
-    return advice if args.plot else [*advice, "--plot FILE shows what is in the band"]

@@ -4,15 +4,16 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ... import core
 from ...errors import InputError
 from ...radios import Band
+from ...receiver import receiver
 from ...settings import SETTINGS, bind, to_native
-from ...studies.own_estimator import OwnEstimator
+from ...studies.own_estimator import OwnEstimator, with_own_estimator
 from ...units import format_number
 
 if TYPE_CHECKING:
@@ -34,20 +35,42 @@ class Channel:
 
     @classmethod
     def of(cls, satellite: Satellite | None = None, **keywords: Any) -> Channel:
-        """From the Receiver's keywords. With no `sf`, it tries SF7 to SF12 in both polarities."""
+        """From the Receiver's keywords. With no `sf`, it tries SF7 to SF12 in both polarities.
+
+        With a list or "auto" for `bw_hz`, it is a ScanChannel.
+        """
         settings: dict[str, Any] = {"sf": "auto", "bw_hz": 125e3, **keywords}
-        settings["bw_hz"] = core.exact_bandwidth_hz(settings["bw_hz"])
+        kind = cls
+        if isinstance(settings["bw_hz"], str | list):
+            from .scanning import ScanChannel
+
+            # At one frequency, the narrow bandwidths add little to the search.
+            kind, settings["bw_hz"] = (
+                ScanChannel,
+                "all" if settings["bw_hz"] == "auto" else settings["bw_hz"],
+            )
+            settings.setdefault("invert_iq", False)
+        else:
+            settings["bw_hz"] = core.exact_bandwidth_hz(settings["bw_hz"])
         if settings["sf"] == "auto" and not settings.get("invert_iq"):
             settings["invert_iq"] = "auto"
         if isinstance(own := settings.get("estimator"), OwnEstimator):
             settings.setdefault("downchirps", own.downchirps)
             settings.setdefault("midamble_interval", own.midamble_interval)
         freq_hz, offset_hz = settings.pop("freq_hz", None), settings.pop("offset_hz", None)
-        return cls(settings, freq_hz, offset_hz, satellite, satellite.name if satellite else None)
+        return kind(settings, freq_hz, offset_hz, satellite, satellite.name if satellite else None)
 
     def keywords(self) -> dict[str, Any]:
         """Those of its Receiver, once it has its place."""
         return {"freq_hz": self.freq_hz, "offset_hz": self.offset_hz or 0.0, **self.settings}
+
+    def block(self, sample_rate: float, on_error: Callable[..., None], **more: Any) -> Any:
+        """Its Receiver. `on_error` gets what an estimator of the user's own raises."""
+        return receiver(sample_rate, **with_own_estimator(more | self.keywords(), on_error))
+
+    def receiver(self, sample_rate: float) -> Any:
+        """The same, for arrays."""
+        return core.Receiver(sample_rate, **self.keywords())
 
     def search(self, sample_rate: float) -> Any:
         """Its core.DetectorSettings."""
@@ -62,6 +85,11 @@ class Channel:
     def bw_hz(self) -> float:
         return float(self.settings["bw_hz"])
 
+    @property
+    def plotted_bw_hz(self) -> float:
+        """That of the weak frames which a waterfall is to show best."""
+        return self.bw_hz
+
     def band(self) -> Band:
         if self.freq_hz is None:
             raise InputError("a radio needs a frequency; give --freq or --satellite")
@@ -72,7 +100,7 @@ class Channel:
             return f"the channel at {format_number(self.offset_hz or 0, 'Hz')} from the centre"
         return f"{self.name or 'the channel'} at {format_number(self.freq_hz, 'Hz')}"
 
-    def describe(self) -> str:
+    def describe(self, sample_rate: float) -> str:
         sf = self.settings["sf"]
         factors = "7 to SF12" if sf == "auto" else str(sf).strip("[]")
         polarity = {"auto": ", both IQ polarities", True: ", inverted IQ"}

@@ -8,6 +8,7 @@ from ...recordings.sink import SampleSink
 from .advice import Evidence, advice
 from .excerpt import Excerpt
 from .flowgraph import Reception
+from .scanning import ScanChannel
 from .survey import survey
 
 _CHUNK_SAMPLES = 1 << 13  # Python is called no more often than for this many.
@@ -20,7 +21,8 @@ class Diagnosis:
     def __init__(self, reception: Reception) -> None:
         self._reception = reception
         self._excerpt = Excerpt()
-        if reception.source.replay() is None:
+        scans = any(isinstance(each, ScanChannel) for each in reception.channels)
+        if reception.source.replay() is None and not scans:
             sink = SampleSink(reception.source.sample_rate, self._keep, lambda _time_s: None)
             sink.set_output_multiple(_CHUNK_SAMPLES)
             reception.attach(sink)
@@ -36,6 +38,8 @@ class Diagnosis:
         run, source = self._reception, self._reception.source
         if true_format := source.true_format():
             return [f"--format {true_format}: the samples look like that"]
+        if scans := [each for each in run.channels if isinstance(each, ScanChannel)]:
+            return scans[0].advice(run.counts(), source.advice(), plotted)
         for chunk in itertools.islice(source.replay() or (), _MAX_REPLAYED_CHUNKS):
             self._excerpt.write(chunk)
         counts = run.counts()

@@ -13,8 +13,6 @@ from functools import partial
 from typing import Any
 
 from ...files import Closable
-from ...receiver import receiver
-from ...studies.own_estimator import with_own_estimator
 from .arbiter import Arbiter, Progress
 from .channels import Channel, merge_twins, place
 from .doppler import Doppler, DopplerSettings
@@ -111,11 +109,12 @@ class Reception(Closable):
 
     def _listen(self, index: int) -> Any:
         source, channel = self.source, self.channels[index]
-        keywords = {"start_time": source.start_time, "live": source.live, **channel.keywords()}
-        block = receiver(source.sample_rate, **with_own_estimator(keywords, self.runner.stop))
+        block = channel.block(
+            source.sample_rate, self.runner.stop, start_time=source.start_time, live=source.live
+        )
         block.set_frame_handler(partial(self._take, index), self._estimates)
         self.runner.graph.connect(self.doppler.correction(channel) or self._samples, block)
-        log.info("%s", channel.describe())
+        log.info("%s", channel.describe(source.sample_rate))
         return block
 
     def _take(self, index: int, frame: Frame) -> None:

@@ -3,23 +3,20 @@
 
 from __future__ import annotations
 
-import logging
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from ...errors import InputError
 from ...radios import Band
+from ...scan.arrays import Scanner
 from ...scan.block import scanner
 from ...scan.settings import bandwidths_hz, scan_settings
 from ...units import format_number
 from .channels import Channel
-from .flowgraph import Reception
 
-log = logging.getLogger(__name__)
-
-# What a radio is tuned to cover when no range is given: the flat part of 2.4 MS/s.
-_USUAL_REACH_HZ = 0.96e6
+_USUAL_RATE = 2.4e6  # of a radio, when no range is given: the most that an RTL-SDR delivers
+_COMMONEST_BW_HZ = 125e3
 
 
 @dataclass
@@ -39,11 +36,15 @@ class ScanChannel(Channel):
     def bw_hz(self) -> float:
         return self.bws_hz[0]
 
+    @property
+    def plotted_bw_hz(self) -> float:
+        return min(self.bws_hz, key=lambda hz: abs(hz - _COMMONEST_BW_HZ))
+
     def band(self) -> Band:
         if self.freq_hz is None:
             raise InputError("a radio needs a frequency; give --center or --freq")
         if self.whole_band and "max_offset_hz" not in self.settings:
-            return Band(self.freq_hz - _USUAL_REACH_HZ, self.freq_hz + _USUAL_REACH_HZ)
+            return Band.filling(self.freq_hz, _USUAL_RATE)
         return Band.around(self.freq_hz, self.bws_hz[-1], self.settings.get("max_offset_hz"))
 
     def scan_keywords(self, sample_rate: float) -> dict[str, Any]:
@@ -62,10 +63,13 @@ class ScanChannel(Channel):
         """Those of its slowest receivers."""
         return scan_settings(self.scan_keywords(sample_rate)).receiver
 
-    def block(self, sample_rate: float, **more: Any) -> Any:
+    def block(self, sample_rate: float, on_error: Callable[..., None], **more: Any) -> Any:
         return scanner(**more | self.scan_keywords(sample_rate))
 
-    def describe_search(self, sample_rate: float) -> str:
+    def receiver(self, sample_rate: float) -> Any:
+        return Scanner(**self.scan_keywords(sample_rate))
+
+    def describe(self, sample_rate: float) -> str:
         settings = scan_settings(self.scan_keywords(sample_rate))
         place = str(self)
         if self.whole_band:
@@ -81,13 +85,14 @@ class ScanChannel(Channel):
         polarity = {None: ", both IQ polarities", True: ", inverted IQ", False: ""}
         return f"{place}: SF{factors}, {widths} kHz{polarity[settings.receiver.invert_iq]}"
 
-
-class Scan(Reception):
-    def _listen(self, index: int) -> Any:
-        source, channel = self.source, self.channels[index]
-        assert isinstance(channel, ScanChannel)
-        log.info("%s", channel.describe_search(source.sample_rate))
-        block = channel.block(source.sample_rate, start_time=source.start_time, live=source.live)
-        block.set_frame_handler(partial(self._take, index), self._estimates)
-        self.runner.graph.connect(self._samples, block)
-        return block
+    def advice(self, counts: Mapping[str, int], of_input: list[str], plotted: bool) -> list[str]:
+        """What to check when nothing was found."""
+        checks = []
+        if counts["headers_failed"] and not self.settings.get("implicit_bytes"):
+            checks.append("--implicit auto: there were preambles with no header behind them")
+        checks += of_input
+        if not self.whole_band:
+            checks.append("--freq, --center or --offset: `lora-dts scan` searches the whole band")
+        elif not self.settings.get("sf") == self.settings.get("bw_hz") == "all":
+            checks.append("--sf all and --bw all: they add SF5, SF6 and the bandwidths under 62.5k")
+        return checks if plotted else [*checks, "--plot FILE.png shows what is in the band"]

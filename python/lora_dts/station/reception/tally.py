@@ -49,12 +49,15 @@ class Tally:
 
         `counts` sums the receivers' statistics, and `copies` is what the Arbiter dropped.
         """
-        copies = Counter(copies) + Counter({Copy.IMAGE: counts.get("images", 0)})
+        own = {Copy.IMAGE: counts.get("images", 0), Copy.GHOST: counts.get("copies", 0)}
+        copies = Counter(copies) + Counter(own)
         text = "".join(f", and {each}" for each in _counted(self.fates, _FATES))
         if dropped := _counted(copies, _COPIES) + _counted(counts, _DROPPED_BY_RECEIVERS):
             text += f"; dropped {', '.join(dropped)}"
         if shed := counts.get("retries_shed"):
             text += f"; retries shed {shed}, to keep up with the input"
+        if shed_s := counts.get("shed_s"):
+            text += f"; part of the search was shed for {shed_s:.3g} s, to keep up with the input"
         return text
 
 

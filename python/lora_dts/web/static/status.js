@@ -52,7 +52,7 @@ export function showStatus(status) {
   document.title = byId("name").textContent = status.name;
   byId("clock").textContent = `${dateAndTime(status.utc)} UTC`;
   byId("simulated").hidden = !status.simulated;
-  showState(...STATES[radio.state]);
+  showState(...(status.scanning ? ["Scanning", "good"] : STATES[radio.state]));
   const ages = status.elements.map((each) => (each.age_s === null ? "none yet" : `${duration(each.age_s)} old`));
   const frames = status.satellites.reduce((sum, each) => sum + each.frames, 0);
   const shown = [
