@@ -19,6 +19,7 @@ from gnuradio.lora_dts import core
 from gnuradio.lora_dts.orbits import Orbit, Station, read_elements
 
 FREQ_HZ, RATE, SEARCH_HZ = 2_400_000_000, 250e3, 2000
+BW_HZ = 15625  # The receiver can find a strong frame up to a bandwidth past its search.
 STATION = Station(52.83, 6.38, 10)
 PERIOD_S, FRAMES_BEFORE, FRAMES_TO_SETTLE, FRAMES_AFTER = 0.5, 4, 10, 30
 # Where Debian 12's Gpredict 2.3 has its buttons, in pixels from the corner of their window.
@@ -89,7 +90,7 @@ def play(orbit, numbers, pipe):
     for number in numbers:
         now_s = time.time()
         shift_hz = float(orbit.doppler_hz(now_s, FREQ_HZ))
-        frame = core.transmit(bytes([number] * 8), core.FrameFormat(), RATE, shift_hz)
+        frame = core.transmit(bytes([number] * 8), core.FrameFormat(bw_hz=BW_HZ), RATE, shift_hz)
         samples = noise.samples(round(PERIOD_S * RATE), 0.5)
         samples[5000:][: len(frame)] += frame
         pipe.write(samples.tobytes())
@@ -104,6 +105,7 @@ def main(running, home):
     configure(home / ".config" / "Gpredict", tle, port)
     options = f"--format cf32 --rate {RATE} --freq {FREQ_HZ} --sf 7 --max-offset {SEARCH_HZ} --json"
     command = ["lora-dts", "rx", "-", *options.split(), "--gpredict", str(port)]
+    command += ["--bw", str(BW_HZ)]
     receiver = start(running, command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     play(orbit, range(FRAMES_BEFORE), receiver.stdin)
 
