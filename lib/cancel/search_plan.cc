@@ -6,9 +6,6 @@ namespace {
 
 constexpr int cell_symbols = 8;
 constexpr size_t max_cells = 1 << 16; // the longest delay at SF5
-// From a preamble's end: back over its upchirps, and on to the end of its header.
-constexpr int symbols_before = ridge::length;
-constexpr int symbols_after = 12;
 // A search finds frames some 2 dB under those that can be decoded, so it can wait for that much.
 constexpr float search_share = 0.6F;
 
@@ -23,13 +20,13 @@ search_plan::search_plan(listener& lane)
 span search_plan::reach_of(int64_t cell) const
 {
     const int64_t symbol = d_lane->space().size;
-    return {cell * d_cell_size - symbols_before * symbol,
-            (cell + 1) * d_cell_size + symbols_after * symbol};
+    return {cell * d_cell_size - ridge::length * symbol,
+            (cell + 1) * d_cell_size + symbols_to_header_end * symbol};
 }
 
 void search_plan::add(const removal& gone)
 {
-    const int64_t first = gone.where.begin - int64_t{symbols_after} * d_lane->space().size;
+    const int64_t first = gone.where.begin - int64_t{symbols_to_header_end} * d_lane->space().size;
     for (int64_t cell = std::max<int64_t>(first, 0) / d_cell_size;
          reach_of(cell).begin < gone.where.end; cell++)
         d_cells[cell].add(gone, reach_of(cell), d_lane);

@@ -11,7 +11,6 @@ constexpr size_t max_open = 32;  // it bounds the work that a flood of false hea
 constexpr size_t max_tried = 32; // the places of a few preambles
 // A ridge's last window is up to this long past the preamble's end, and it is held for two more.
 constexpr int ridge_lag_symbols = 4;
-constexpr int ridge_to_header_symbols = 12; // sync word, downchirps and the first block
 // A ridge is masked if it is under this Es/N0, where few frames can be read and false ridges begin,
 // and if stronger frames make this share of the noise around it.
 constexpr float readable_esn0 = 12;
@@ -85,7 +84,7 @@ bool listener::masked(const ridge& found) const
 {
     if (square(found.strength / ridge::length) > readable_esn0)
         return false;
-    const int64_t header_end = found.start + int64_t{ridge_to_header_symbols} * d_space.size;
+    const int64_t header_end = found.start + int64_t{symbols_to_header_end} * d_space.size;
     const int64_t preamble_start = found.start - int64_t{ridge::length / 2} * d_space.size;
     float power = 0;
     for (const candidate_list* list : {&d_open, &d_taken})

@@ -41,6 +41,9 @@ struct search_space {
     track_model model;
 };
 
+/// From a preamble's end: the sync word, the downchirps and the first block.
+inline constexpr int symbols_to_header_end = 12;
+
 /// A line of peaks through the spectra of eight windows in a row: perhaps a preamble.
 struct ridge {
     static constexpr int length = 8;

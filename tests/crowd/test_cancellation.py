@@ -62,6 +62,15 @@ def test_a_crowd_at_other_sample_rates(sample_rate):
     assert len(set(found) & {each.payload.hex() for each in sent}) > 0.97 * len(sent)
 
 
+def test_a_frame_that_other_sfs_hid_is_confirmed():
+    """It is first read as soon as it just can be. One in twelve would then be in some doubt."""
+    samples, sent = samples_of(Traffic(40, (7, 8, 9), snr_db=0), 1.2)
+    frames = core.Receiver(RATE, [7, 8, 9], freq_hz=868e6).finish(samples)
+    chances = np.array([frame["wrong_chance"] for frame in frames if frame["crc"] == "ok"])
+    assert len(chances) > 0.98 * len(sent)
+    assert np.mean(chances > 1e-5) < 0.03
+
+
 def test_delivery_recovers_when_an_overload_ends():
     crowd = Crowd(ROWS["sf7"].at(100), seed=SEED)
     receiver = core.Receiver(RATE, freq_hz=868e6)

@@ -17,6 +17,7 @@ from process import CHECKOUT, print_table
 from sensitivity import Row, each, percent
 
 LEAST_FRAMES = 400  # at load 1, thirty lengths would hold too few
+LIVE_S = 40
 
 
 def loads(args: argparse.Namespace) -> None:
@@ -77,6 +78,18 @@ def cost(args: argparse.Namespace) -> None:
     print_table(head, map(row, cases))  # One at a time, so that none slows another.
 
 
+def live(args: argparse.Namespace) -> None:
+    def row(name: str) -> Row:
+        traffic = ROWS[name].at(ROWS[name].traffic.load, chip_like=True)
+        with CrowdFile(traffic, LIVE_S / max(traffic.durations_s.values()), args.seed) as file:
+            heard, behind_s = file.receive_live()
+        shown = (len(heard.sent), percent(heard.share), heard.wrong, f"{behind_s:.2f}")
+        return [f"{name}, chip-like", f"{traffic.load:g}", *shown]
+
+    head = ["Crowd", "Load", "Frames", "Delivered", "Wrong", "Furthest behind, s"]
+    print_table(head, map(row, args.row or ROWS))
+
+
 def plane(args: argparse.Namespace) -> None:
     def row(kind: str) -> Row:
         shares = []
@@ -114,13 +127,15 @@ def recordings(args: argparse.Namespace) -> None:
     )
 
 
-TABLES = {"loads": loads, "cost": cost, "pairs": plane, "recordings": recordings}
+TABLES = {"loads": loads, "cost": cost, "live": live, "pairs": plane, "recordings": recordings}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/crowds", description=__doc__)
     parser.add_argument("table", nargs="?", choices=TABLES, help="(default: all)")
-    parser.add_argument("--row", action="append", choices=ROWS, help="only this crowd, for loads")
+    parser.add_argument(
+        "--row", action="append", choices=ROWS, help="only this, for loads and live"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--captures", type=Path, default=CHECKOUT.parent / "shared/data/captures")
     args = parser.parse_args()

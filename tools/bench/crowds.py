@@ -6,6 +6,7 @@ from __future__ import annotations
 import importlib.util
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,8 +17,10 @@ from gnuradio.lora_dts.crowd import Crowd, Traffic
 from gnuradio.lora_dts.crowd.models import limit_snr_db
 from measure import Outcome
 from process import run, rx, with_peak_memory
+from scenarios import Samples
 
 RATE = 250e3
+TRANSFER = 8192  # samples
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,30 @@ class CrowdFile:
     def __exit__(self, *_: object) -> None:
         self._folder.cleanup()
 
-    def receive(self, *options: object) -> Heard:
+    def _rx(self, source: object, *options: object) -> list[object]:
         """The receiver is told rate, SFs, bandwidth and radio frequency."""
         traffic = self._traffic
         sfs = ",".join(map(str, traffic.sfs))
-        command = rx(self.path, RATE, sfs, traffic.bw_hz, "--freq", traffic.freq_hz, *options)
-        result, peak_mb = with_peak_memory(command)
+        return rx(source, RATE, sfs, traffic.bw_hz, "--freq", traffic.freq_hz, *options)
+
+    def receive(self, *options: object) -> Heard:
+        result, peak_mb = with_peak_memory(self._rx(self.path, *options))
         return Heard(self.sent, result.frames, result.cpu_s / self.seconds, peak_mb)
+
+    def receive_live(self) -> tuple[Outcome, float]:
+        """From a pipe in real time. Also gives the most seconds that a radio would have queued."""
+        waits_s = []
+
+        def pieces() -> Iterator[Samples]:
+            yield np.zeros(round(RATE), np.complex64)  # taken once the receiver has started
+            began_s = time.monotonic()
+            samples = np.fromfile(self.path, np.complex64)
+            for first in range(0, len(samples), TRANSFER):
+                waits_s.append(time.monotonic() - began_s - first / RATE)
+                time.sleep(max(-waits_s[-1], 0))
+                yield samples[first : first + TRANSFER]
+
+        return Outcome(self.sent, run(self._rx("-", "--live"), pieces()).frames), max(waits_s)
 
     def peer_share(self) -> float | None:
         """Of gr-lora_sdr, run once for each SF. None if Python cannot import it."""
