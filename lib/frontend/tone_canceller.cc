@@ -17,6 +17,9 @@ constexpr int piece = 32; // samples that share one amplitude
 constexpr float gain = 0.06F;
 // A carrier stands this far above the bins around it in every snapshot.
 constexpr float min_prominence = 6;
+// A notch rings as a chirp crosses it, which leaves an echo of the frame. A carrier with less than
+// this share of the power does less harm than that.
+constexpr float ringing_share = 1e-3F;
 // Blocks between snapshots. They are odd and differ, so no chirp is at one frequency in every
 // snapshot.
 constexpr unsigned spacing[] = {5, 7, 3, 9, 7};
@@ -77,10 +80,13 @@ void tone_canceller::update_tones()
         const auto known = std::find_if(d_tones.begin(), d_tones.end(), [&](const tone& other) {
             return std::abs(wrap_cycles(other.freq - freq)) < 1.5 / block;
         });
-        if (known != d_tones.end())
+        const float level = d_steady[bin] / square(block / 2.F);
+        if (known != d_tones.end()) {
+            known->power = level;
             known->misses = 0;
-        else if (d_tones.size() < max_tones)
-            d_tones.push_back({freq, 0, false, 0});
+        } else if (d_tones.size() < max_tones) {
+            d_tones.push_back({freq, level, 0, false, 0});
+        }
         // Its skirt reaches as far as the spectrum keeps falling.
         d_unclaimed[bin] = 0;
         for (const int side : {-1, 1})
@@ -118,8 +124,12 @@ void tone_canceller::process(cf32* samples)
         learn(samples);
         d_next_snapshot += spacing[d_snapshots % std::size(spacing)];
     }
-    for (tone& target : d_tones)
-        cancel(target, samples);
+    for (tone& target : d_tones) {
+        if (target.power > ringing_share * energy(samples, block) / block)
+            cancel(target, samples);
+        else
+            target.settled = false;
+    }
 }
 
 } // namespace gr::lora_dts

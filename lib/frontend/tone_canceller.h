@@ -27,6 +27,7 @@ public:
 private:
     struct tone {
         double freq;    ///< cycles per sample
+        float power;    ///< when it was last seen
         cf32 amplitude; ///< at the start of the next block
         bool settled;   ///< false until the amplitude has been measured
         int misses;     ///< snapshots in a row that did not show it

@@ -130,3 +130,11 @@ def test_a_jump_of_400_db_inside_a_frame():
         samples[start:] = core.Noise(seed).samples(len(samples) - start, 1e16)
         samples = np.concatenate([samples, on_air(FORMAT, RATE, b"after")])
         assert b"after".hex() in [frame["payload"] for frame in hear(samples, FORMAT, RATE)]
+
+
+@pytest.mark.parametrize("tone", [0.004, 0.03])
+def test_a_faint_carrier_in_silence_makes_no_echo_of_a_strong_frame(tone):
+    """Unsigned bytes cannot hold zero, so the silence in such a file is a pure carrier."""
+    fmt = core.FrameFormat(sf=9)
+    frame = np.pad(core.transmit(PAYLOAD, fmt, 1e6, 200e3, 0.3, delay_s=0.3), (0, 10**5))
+    assert len(hear(frame + np.complex64(tone), fmt, 1e6, offset_hz=200e3)) == 1
