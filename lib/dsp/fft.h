@@ -5,8 +5,6 @@
 
 #include <volk/volk_alloc.hh>
 
-struct fftwf_plan_s;
-
 namespace gr::lora_dts {
 
 /// An unscaled FFT with its own two buffers. Plans are made once for each size and shared.
@@ -17,6 +15,9 @@ public:
 
     explicit fft(int size, direction sign = forward);
 
+    /// This thread's forward FFT of a size. Searches that take turns on one keep it in the cache.
+    static fft& shared(int size);
+
     int size() const { return static_cast<int>(d_in.size()); }
     cf32* in() { return d_in.data(); }
     cf32* out() { return d_out.data(); }
@@ -25,9 +26,11 @@ public:
     cf32* run();
 
 private:
+    struct plan;
+
     volk::vector<cf32> d_in;
     volk::vector<cf32> d_out;
-    fftwf_plan_s* d_plan;
+    const plan* d_plan;
 };
 
 } // namespace gr::lora_dts

@@ -96,11 +96,14 @@ LORA_DTS_VECTORISED moments sum_moments(const cf32* x, size_t n)
 LORA_DTS_VECTORISED float energy(const cf32* x, size_t n)
 {
     const auto* f = reinterpret_cast<const float*>(x);
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < 2 * n; i++)
-        sum += f[i] * f[i];
-    return sum;
+    // Two sums, or each addition would wait for the last.
+    float first = 0, second = 0;
+#pragma omp simd reduction(+ : first, second)
+    for (size_t i = 0; i < n; i++) {
+        first += f[i] * f[i];
+        second += f[n + i] * f[n + i];
+    }
+    return first + second;
 }
 
 LORA_DTS_VECTORISED power_moments sum_power_moments(const cf32* x, size_t n)

@@ -13,7 +13,7 @@ constexpr double half_span = 9; // output samples
 constexpr double kaiser_beta = 5.65;
 // Taking the nearest of this many phases in an output sample leaves an error of -55 dB.
 constexpr double phases_per_output = 256;
-constexpr int lanes = 16;
+constexpr int lanes = 8; // a wider vector than the processor's own would be kept in memory
 
 double kernel(double t)
 {
@@ -24,27 +24,43 @@ double kernel(double t)
     return t == 0 ? window : window * std::sin(pi * t) / (pi * t);
 }
 
+/// Works out `together` outputs side by side, since each sum must wait for its own last term.
+template <size_t together>
+[[gnu::always_inline]] inline void filter_some(const cf32* in, const float* filters, int taps,
+                                               int phases, double time, double step, size_t first,
+                                               cf32* out)
+{
+    using vector = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
+    const vector *x[together], *h[together];
+    for (size_t k = 0; k < together; k++) {
+        const double t = time + step * static_cast<double>(first + k);
+        const auto index = static_cast<long>(t);
+        // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a call.
+        const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
+        x[k] = reinterpret_cast<const vector*>(in + index);
+        h[k] = reinterpret_cast<const vector*>(filters + phase * 2 * taps);
+    }
+    vector sums[together] = {};
+    for (int i = 0; i < 2 * taps / lanes; i++)
+        for (size_t k = 0; k < together; k++)
+            sums[k] += x[k][i] * h[k][i];
+    for (size_t k = 0; k < together; k++) {
+        const vector sum =
+            sums[k] + __builtin_shufflevector(sums[k], sums[k], 4, 5, 6, 7, 0, 1, 2, 3);
+        out[first + k] = {sum[0] + sum[2], sum[1] + sum[3]};
+    }
+}
+
 /// VOLK's dot product spends more on the call and on its tail than on filters this short.
 LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, int phases,
                                 double time, double step, cf32* out, size_t count)
 {
-    using vector = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
-    for (size_t k = 0; k < count; k++) {
-        const double t = time + step * static_cast<double>(k);
-        const auto index = static_cast<long>(t);
-        // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a call.
-        const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
-        const auto* x = reinterpret_cast<const float*>(in + index);
-        const float* h = filters + phase * 2 * taps;
-        vector sum = {};
-        for (int i = 0; i < 2 * taps; i += lanes)
-            sum +=
-                *reinterpret_cast<const vector*>(x + i) * *reinterpret_cast<const vector*>(h + i);
-        sum +=
-            __builtin_shufflevector(sum, sum, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1, 2, 3, 4, 5, 6, 7);
-        sum += __builtin_shufflevector(sum, sum, 4, 5, 6, 7, 0, 1, 2, 3, 4, 5, 6, 7, 0, 1, 2, 3);
-        out[k] = {sum[0] + sum[2], sum[1] + sum[3]};
-    }
+    constexpr size_t together = 4;
+    size_t k = 0;
+    for (; k + together <= count; k += together)
+        filter_some<together>(in, filters, taps, phases, time, step, k, out);
+    for (; k < count; k++)
+        filter_some<1>(in, filters, taps, phases, time, step, k, out);
 }
 
 } // namespace

@@ -92,8 +92,7 @@ public:
         std::vector<cf32>& spectrum = d_spectra[time];
         if (!spectrum.empty())
             return spectrum.data();
-        thread_local std::map<int, fft> transforms;
-        fft& transform = transforms.try_emplace(d_space.size, d_space.size).first->second;
+        fft& transform = fft::shared(d_space.size);
         const double size = d_space.size;
         const sweep carrier = sweep{0, d_fit.phase.freq, d_fit.phase.rate}.from(time);
         const double bin =

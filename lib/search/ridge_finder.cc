@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/ridge_finder.h"
 
+#include "dsp/fft.h"
 #include "dsp/maths.h"
 #include "search/phase_fit.h"
 
 #include <volk/volk.h>
+
+#include <map>
+#include <mutex>
 
 namespace gr::lora_dts {
 namespace {
@@ -22,6 +26,25 @@ constexpr float unit = 8;                  // the noise's rms magnitude in a row
 constexpr int cap = 31;                    // eight of these fit in a byte
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
+constexpr size_t cached_sums = 2048; // so much of eight rows stays in a first-level cache
+
+/// What a window is multiplied by. All finders share one, which keeps it in the cache.
+const cf32* shared_reference(const search_space& space, int slope)
+{
+    static std::mutex mutex;
+    static auto& all = *new std::map<std::array<int, 3>, volk::vector<cf32>>; // as fft's plans
+    const std::lock_guard lock(mutex);
+    volk::vector<cf32>& reference = all[{space.chips, space.oversampling, slope}];
+    if (reference.empty()) {
+        const double size = space.size, rate = static_cast<double>(slope) / slopes_per_bin;
+        const sweep bend = sweep{0, 0, rate / square(size)}.from(-size / 2);
+        // Half the sample rate on top moves bin 0 to the middle of the spectrum.
+        reference.resize(space.size);
+        generate(reference.data(), space.size,
+                 -(upchirp_sweep(space.chips, space.oversampling) + bend + sweep{0, 0.5, 0}));
+    }
+    return reference.data();
+}
 
 /// Writes 2 n magnitudes: each bin's, and the one halfway to the next. Interpolating that from
 /// four bins keeps 90 % of a tone's energy, for far less than an FFT of twice the size.
@@ -97,7 +120,7 @@ float strength_of(std::array<uint16_t, length> sizes)
 
 } // namespace
 
-ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_fft(space.size)
+ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_size(space.size)
 {
     const auto slopes = static_cast<int>(std::lrint(space.max_slope() * slopes_per_bin));
     const double wanted = space.max_freq + misalignment * space.chips + 4 * space.max_slope() + 1;
@@ -111,8 +134,7 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_f
     const int side_banks = (slopes + slopes_per_bank / 2) / slopes_per_bank;
     for (int middle = -side_banks * slopes_per_bank; middle <= side_banks * slopes_per_bank;
          middle += slopes_per_bank)
-        add_bank(space, static_cast<double>(middle) / slopes_per_bin,
-                 std::max(-slopes, middle - slopes_per_bank / 2),
+        add_bank(space, middle, std::max(-slopes, middle - slopes_per_bank / 2),
                  std::min(slopes, middle + slopes_per_bank / 2));
 
     // A Rayleigh magnitude of unit power has the mean 0.886 and the deviation 0.463. The threshold
@@ -123,15 +145,11 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_f
         static_cast<int>(unit * (0.886 * length + 0.463 * std::sqrt(length) * deviations));
 }
 
-void ridge_finder::add_bank(const search_space& space, double rate, int first_slope, int last_slope)
+void ridge_finder::add_bank(const search_space& space, int middle_slope, int first_slope,
+                            int last_slope)
 {
     bank& added = d_banks.emplace_back();
-    const double size = space.size;
-    const sweep bend = sweep{0, 0, rate / square(size)}.from(-size / 2);
-    // Half the sample rate on top moves bin 0 to the middle of the spectrum.
-    added.reference.resize(space.size);
-    generate(added.reference.data(), space.size,
-             -(upchirp_sweep(space.chips, space.oversampling) + bend + sweep{0, 0.5, 0}));
+    added.reference = shared_reference(space, middle_slope);
     for (int index = first_slope; index <= last_slope; index++) {
         line next{static_cast<double>(index) / slopes_per_bin, {}};
         for (int i = 0; i < length; i++)
@@ -145,12 +163,13 @@ void ridge_finder::add_bank(const search_space& space, double rate, int first_sl
 
 void ridge_finder::follow_noise(const cf32* spectrum)
 {
-    const auto mean = [&](int half_width) {
-        return energy(spectrum - half_width, 2 * static_cast<size_t>(half_width)) /
-               static_cast<float>(2 * half_width);
-    };
-    const float now =
-        std::max(mean(d_noise_width), least_noise_share * mean(d_fft.size() / 2)) + 1e-30F;
+    const size_t inner = d_noise_width, outer = d_size / 2 - inner;
+    const float middle = energy(spectrum - inner, 2 * inner);
+    const float whole =
+        middle + energy(spectrum - inner - outer, outer) + energy(spectrum + inner, outer);
+    const float now = std::max(middle / static_cast<float>(2 * inner),
+                               least_noise_share * whole / static_cast<float>(d_size)) +
+                      1e-30F;
     // Averaging steadies the estimate, and the clamp lets it follow a strong frame's edges at once.
     const float slack = 1 + noise_deviations / std::sqrt(static_cast<float>(2 * d_noise_width));
     d_noise = std::clamp(d_noise + noise_gain * (now - d_noise), now / slack, now * slack);
@@ -177,15 +196,29 @@ void ridge_finder::offer(const ridge& next)
     d_found.resize(std::min(d_found.size(), max_ridges));
 }
 
-void ridge_finder::scan(const bank& source)
+std::array<const uint8_t*, length> ridge_finder::rows_along(const bank& source, const line& along,
+                                                            size_t first) const
 {
+    std::array<const uint8_t*, length> rows;
+    for (int i = 0; i < length; i++)
+        rows[i] = &source.rows[(d_windows + i) % length].capped[along.offsets[i] + first];
+    return rows;
+}
+
+void ridge_finder::scan(bank& source)
+{
+    for (size_t first = 0; first < d_sums.size(); first += cached_sums) {
+        const auto part = static_cast<int>(std::min(cached_sums, d_sums.size() - first));
+        for (line& along : source.lines)
+            along.top =
+                std::max(first == 0 ? uint8_t{0} : along.top,
+                         add_rows(rows_along(source, along, first).data(), part, d_sums.data()));
+    }
     const auto count = static_cast<int>(d_sums.size());
     for (const line& along : source.lines) {
-        const uint8_t* rows[length];
-        for (int i = 0; i < length; i++)
-            rows[i] = &source.rows[(d_windows + i) % length].capped[along.offsets[i]];
-        if (add_rows(rows, count, d_sums.data()) < d_threshold)
+        if (along.top < d_threshold)
             continue;
+        add_rows(rows_along(source, along, 0).data(), count, d_sums.data());
         for (int k = next_at_least(d_sums, 0, d_threshold); k < count;
              k = next_at_least(d_sums, k + 1, d_threshold)) {
             // Strong signals reach the cap in many places, and the full magnitudes choose among
@@ -206,12 +239,14 @@ void ridge_finder::scan(const bank& source)
 
 void ridge_finder::add_window(const sample_view& view, int64_t start)
 {
-    const int size = d_fft.size();
+    fft& transform = fft::shared(d_size);
     const unsigned newest = d_windows++ % length;
+    const sample_view plain{view.data, view.begin, view.end};
+    const auto multiply =
+        view.conjugate ? volk_32fc_x2_multiply_conjugate_32fc : volk_32fc_x2_multiply_32fc;
     for (bank& each : d_banks) {
-        volk_32fc_x2_multiply_32fc(d_fft.in(), view.read(start, size, d_fft.in()),
-                                   each.reference.data(), size);
-        const cf32* centre = d_fft.run() + size / 2;
+        multiply(transform.in(), each.reference, plain.read(start, d_size, transform.in()), d_size);
+        const cf32* centre = transform.run() + d_size / 2;
         if (&each == &d_banks.front())
             follow_noise(centre);
         row& into = each.rows[newest];
@@ -224,18 +259,18 @@ void ridge_finder::restart(const sample_view& view, int64_t start)
 {
     d_noise = 0;
     for (int64_t back = length - 1; back > 0; back--)
-        add_window(view, start - back * d_fft.size());
+        add_window(view, start - back * d_size);
 }
 
 const std::vector<ridge>& ridge_finder::push(const sample_view& view, int64_t start)
 {
     add_window(view, start);
     d_found.clear();
-    for (const bank& each : d_banks)
+    for (bank& each : d_banks)
         scan(each);
     for (ridge& each : d_found) {
         each.start = start;
-        each.noise = median(d_past_noise) / square(static_cast<float>(d_fft.size()));
+        each.noise = median(d_past_noise) / square(static_cast<float>(d_size));
     }
     return d_found;
 }

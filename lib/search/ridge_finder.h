@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/fft.h"
 #include "dsp/sample_view.h"
 #include "search/search_space.h"
 
@@ -35,25 +34,28 @@ private:
     struct line {
         double slope;
         std::array<int, ridge::length> offsets;
+        uint8_t top = 0; ///< its largest sum in the last window
     };
     /// Fast slopes smear a peak within one window, so each range of them has its own reference.
     struct bank {
-        volk::vector<cf32> reference;
+        const cf32* reference;
         std::vector<line> lines;
         std::array<row, ridge::length> rows;
     };
 
-    void add_bank(const search_space& space, double rate, int first_slope, int last_slope);
+    void add_bank(const search_space& space, int middle_slope, int first_slope, int last_slope);
     void follow_noise(const cf32* spectrum);
     void add_window(const sample_view& view, int64_t start);
-    void scan(const bank& source);
+    std::array<const uint8_t*, ridge::length> rows_along(const bank& source, const line& along,
+                                                         size_t first) const;
+    void scan(bank& source);
     void offer(const ridge& next);
 
+    int d_size;
     int d_half_width; ///< bins searched on each side
     int d_noise_width;
     int d_margin;
     int d_threshold;
-    fft d_fft;
     std::vector<bank> d_banks;
     std::vector<uint8_t> d_sums;
     std::vector<ridge> d_found;

@@ -61,5 +61,22 @@ TEST(sample_view, has_zeros_outside_and_can_conjugate)
     EXPECT_EQ(out, (std::vector<cf32>{{}, {1, -1}, {2, -2}, {}}));
 }
 
+TEST(fft, gives_the_sums_that_define_it_at_every_size_in_both_directions)
+{
+    for (const int size : {64, 4096, 8192, 32768}) {
+        for (const fft::direction sign : {fft::forward, fft::inverse}) {
+            fft transform(size, sign);
+            generate(transform.in(), size, {0.1, 0.3, 0.9 / size});
+            const cf32* spectrum = transform.run();
+            for (int bin = 1; bin < size; bin += size / 9) {
+                std::complex<double> sum;
+                for (int i = 0; i < size; i++)
+                    sum += transform.in()[i] * phasor(static_cast<double>(sign) * bin * i / size);
+                EXPECT_LT(std::abs(sum - std::complex<double>(spectrum[bin])), 0.01) << size;
+            }
+        }
+    }
+}
+
 } // namespace
 } // namespace gr::lora_dts
