@@ -60,10 +60,10 @@ def test_what_a_usrp_lacks_is_refused(air, option, complaint):
 
 
 def test_a_b200_has_automatic_gain_and_is_named_by_its_serial(air, monkeypatch):
-    air(0.01)
+    air(0.1)  # A source ends only once it has filled its buffer.
     monkeypatch.setenv("USRP_BOARD", "B200mini")
     result, seen = run(f"rx {DEVICE} --freq 437M --gain auto --start 2026-03-01 --duration 0.001")
-    assert seen["set_rx_agc"][-1] == [True, 0]
+    assert (result.returncode, seen["set_rx_agc"][-1]) == (0, [True, 0])
     assert "USRP B200mini (serial=F4A2C1) at" in result.stderr
 
 

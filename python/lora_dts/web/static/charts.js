@@ -9,6 +9,8 @@ export const theme = (name) => getComputedStyle(document.body).getPropertyValue(
 // Round steps of time, in seconds.
 const STEPS = [1, 5, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600, 43200, 86400, 172800, 604800, 2592000];
 const MOST_TICKS = 6;
+// Chart.js lets labels touch on a phone, so they are thinned here.
+const [DIGIT_PIXELS, Y_AXIS_PIXELS] = [7, 70];
 
 export function timeAxis(min, max) {
   const step = STEPS.find((each) => (max - min) / each <= MOST_TICKS) ?? (max - min) / MOST_TICKS;
@@ -19,13 +21,11 @@ export function timeAxis(min, max) {
     min,
     max,
     afterBuildTicks(axis) {
-      axis.ticks = Array.from({ length: count }, (_, index) => ({ value: (first + index) * step }));
+      const every = Math.ceil((count * (to - from + 2) * DIGIT_PIXELS) / (axis.chart.width - Y_AXIS_PIXELS));
+      const all = Array.from({ length: count }, (_, index) => ({ value: (first + index) * step }));
+      axis.ticks = all.filter((_, index) => every < 2 || (first + index) % every === 0);
     },
-    ticks: {
-      maxRotation: 0,
-      autoSkipPadding: 12,
-      callback: (value) => iso(value).slice(from, to).replace("T", " "),
-    },
+    ticks: { maxRotation: 0, callback: (value) => iso(value).slice(from, to).replace("T", " ") },
   };
 }
 
