@@ -26,6 +26,7 @@ constexpr float unit = 8;                  // the noise's rms magnitude in a row
 constexpr int cap = 31;                    // eight of these fit in a byte
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
+constexpr int near_best_sum = 16;    // with no threshold, no lower sum can be the best ridge's
 constexpr size_t cached_sums = 2048; // so much of eight rows stays in a first-level cache
 
 /// What a window is multiplied by. All finders share one, which keeps it in the cache.
@@ -215,12 +216,15 @@ void ridge_finder::scan(bank& source)
                          add_rows(rows_along(source, along, first).data(), part, d_sums.data()));
     }
     const auto count = static_cast<int>(d_sums.size());
+    int floor = d_threshold;
+    for (const line& along : source.lines)
+        floor = d_threshold > 0 ? floor : std::max(floor, along.top - near_best_sum);
     for (const line& along : source.lines) {
-        if (along.top < d_threshold)
+        if (along.top < floor)
             continue;
         add_rows(rows_along(source, along, 0).data(), count, d_sums.data());
-        for (int k = next_at_least(d_sums, 0, d_threshold); k < count;
-             k = next_at_least(d_sums, k + 1, d_threshold)) {
+        for (int k = next_at_least(d_sums, 0, floor); k < count;
+             k = next_at_least(d_sums, k + 1, floor)) {
             // Strong signals reach the cap in many places, and the full magnitudes choose among
             // those.
             if (d_sums[k] <
