@@ -31,12 +31,13 @@ struct block_code {
         return cr == 1 && position == 4 ? 0xF : masks[position];
     }
 
-    /// In how many symbols one change to each of `words` shows.
-    int symbols_changed_with(unsigned words) const
+    /// In how many symbols one change to each of `words` shows, with another to each of `others`.
+    int symbols_changed_with(unsigned words, unsigned others = 0) const
     {
         int count = 0;
         for (int position = 0; position < symbols(); position++)
-            count += __builtin_parity(mask(position) & words);
+            count += __builtin_parity(mask(position) & words) |
+                     __builtin_parity(mask(position) & others);
         return count;
     }
 

@@ -16,6 +16,30 @@ struct rival {
     double odds;
 };
 
+/// Every XOR of `syndromes` that is 0, as a bit for each of them, but for the empty one.
+std::vector<uint32_t> cancelling_sets(const std::vector<unsigned>& syndromes)
+{
+    struct reduced {
+        unsigned syndrome;
+        uint32_t set;
+    };
+    std::vector<reduced> basis;
+    std::vector<uint32_t> sets{0};
+    for (size_t i = 0; i < syndromes.size(); i++) {
+        reduced next{syndromes[i], 1U << i};
+        for (const reduced& known : basis)
+            if ((next.syndrome ^ known.syndrome) < next.syndrome)
+                next = {next.syndrome ^ known.syndrome, next.set ^ known.set};
+        if (next.syndrome != 0)
+            basis.push_back(next);
+        else
+            for (size_t count = sets.size(), k = 0; k < count; k++)
+                sets.push_back(sets[k] ^ next.set);
+    }
+    sets.erase(sets.begin());
+    return sets;
+}
+
 /// What else one block could be, over the likelihood of what it was taken for.
 class block_rivals
 {
@@ -27,7 +51,7 @@ public:
     {
     }
 
-    void weigh(const block_list& list, const block_candidate& taken)
+    void weigh(const block_list& list, const block_candidate& taken, bool crc)
     {
         for (const block_candidate& other : list)
             add_listed(taken, other, list.likelihoods != nullptr);
@@ -36,6 +60,11 @@ public:
         for (unsigned words = 1; words < 16; words++)
             if (d_code.symbols_changed_with(words) == d_code.distance())
                 add_nearest(*list.likelihoods, taken.words, words);
+        for (unsigned one = 1; crc && one < 16; one++)
+            for (unsigned other = one + 1; other < 16; other++)
+                if (other < (one ^ other) &&
+                    d_code.symbols_changed_with(one, other) == d_code.distance() + 1)
+                    add_next_nearest(list, taken.words, one, other);
         // A farther block is two or more of the nearest changes, each of which must pass.
         const double far = list.unlisted_far * std::exp(double{taken.cost - list[0].cost});
         const double missed = d_nearest > 0 ? d_nearest_passing / d_nearest : 0;
@@ -124,6 +153,35 @@ private:
         }
     }
 
+    /// The blocks that pass the CRC, of those that differ by one change to each of the words `one`
+    /// and another to each of `other`. The CRC's own polynomial fits into three symbols.
+    void add_next_nearest(const block_list& list, const block_words& taken, unsigned one,
+                          unsigned other)
+    {
+        const int rows = d_used - d_fixed;
+        std::vector<unsigned> syndromes;
+        for (const unsigned words : {one, other})
+            for (int row = d_fixed; row < d_used; row++)
+                syndromes.push_back(block_code::combine(d_syndromes[row], words));
+        for (const uint32_t set : cancelling_sets(syndromes)) {
+            block_words rival = taken;
+            for (int word = 0; word < 4; word++)
+                rival[word] ^= (((one >> word & 1) * (set & ((1U << rows) - 1))) ^
+                                ((other >> word & 1) * (set >> rows)))
+                               << d_fixed;
+            const auto same = [&](const block_candidate& each) { return each.words == rival; };
+            if (d_code.are_nearest(taken, rival) || std::any_of(list.begin(), list.end(), same))
+                continue;
+            double lead = 0;
+            for (int position = 0; position < d_code.symbols(); position++) {
+                const float* own = &(*list.likelihoods)[position << d_code.rows];
+                lead += own[d_code.symbol(rival, position) / d_code.step()] -
+                        own[d_code.symbol(taken, position) / d_code.step()];
+            }
+            d_passing += std::exp(lead);
+        }
+    }
+
     block_code d_code;
     const nibble_syndromes* d_syndromes;
     int d_fixed, d_used;
@@ -148,7 +206,7 @@ double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_
         block_rivals rivals(code, syndromes.data() + nibble,
                             block == 0 ? header_nibbles(format) : 0,
                             static_cast<int>(syndromes.size() - nibble));
-        rivals.weigh(blocks[block], blocks[block][ranks[block]]);
+        rivals.weigh(blocks[block], blocks[block][ranks[block]], format.crc);
         passing += rivals.passing() + (before ? rivals.hidden_by(*before) : 0);
         in_several += (in_one + in_several) * rivals.all();
         in_one += rivals.all();
