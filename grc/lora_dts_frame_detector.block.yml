@@ -68,10 +68,10 @@ parameters:
 - id: implicit_bytes
   label: Implicit Length (bytes)
   category: Frame
-  dtype: int
+  dtype: raw
   default: '0'
-  options: ['0']
-  option_labels: [Explicit header]
+  options: ['0', '''auto''']
+  option_labels: [Explicit header, Find out]
   hide: ${ 'part' if implicit_bytes == 0 else 'none' }
 - id: cr
   label: Coding Rate
@@ -80,7 +80,7 @@ parameters:
   default: 4/5
   options: [4/5, 4/6, 4/7, 4/8]
   option_labels: [4/5, 4/6, 4/7, 4/8]
-  hide: ${ 'all' if not implicit_bytes else 'none' }
+  hide: ${ 'all' if implicit_bytes in (0, 'auto') else 'none' }
 - id: crc
   label: CRC
   category: Frame
@@ -158,7 +158,8 @@ asserts:
 - '${ not isinstance(estimator, str) or estimator in lora_dts.core.estimator_names  # Estimator is one
   from the list, or a core.CarrierEstimator }'
 - '${ sync_word == ''any'' or 0 <= sync_word <= 0xFF  # Sync Word is one byte, or ''any'' }'
-- '${ 0 <= implicit_bytes <= 255  # Implicit Length is 0 to 255 }'
+- '${ implicit_bytes == ''auto'' or 0 <= implicit_bytes <= 255  # Implicit Length is 0 to 255, or ''auto''
+  }'
 - '${ cr in (''4/5'', ''4/6'', ''4/7'', ''4/8'')  # Coding Rate is 4/5 to 4/8 }'
 - '${ preamble is None or 6 <= preamble <= 65535  # Preamble is 6 to 65535 }'
 - '${ downchirps is None or 2 <= downchirps <= 16  # Downchirps is 2 to 16 }'
@@ -236,7 +237,7 @@ documentation: |-
   Low Data Rate (LDRO): low data rate optimisation; auto finds out from each frame.
   Sync Word: frames that clearly carry another are dropped.
   Invert IQ: as in LoRaWAN downlinks; auto listens for both polarities.
-  Implicit Length: frames have no header, and payloads of this length.
+  Implicit Length: frames have no header, and payloads of this length; auto finds it and the coding rate, by their CRC.
   Coding Rate: 4/5 to 4/8, for frames with no header.
   CRC: whether frames with no header have one.
   Preamble: upchirps before the sync word.

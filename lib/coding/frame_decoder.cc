@@ -115,7 +115,7 @@ frame choose_payload(std::vector<block_list>& blocks, const frame_info& info,
             continue;
         for (size_t block = 0; block < blocks.size(); block++)
             ranks[block] = route.rank(block);
-        const double odds = wrong_odds(blocks, ranks, info);
+        const double odds = wrong_odds(blocks, ranks, info) + info.length_doubt;
         result.payload = payload;
         result.crc = format.crc ? crc_status::ok : crc_status::none;
         result.wrong_chance = std::max((odds + info.track_doubt) / (1 + odds), least_wrong_chance);

@@ -199,7 +199,8 @@ bool header_reader::read_first_block(const sample_view& view)
         if (place().rough || try_model(reader(view), model) || d_certain || !strong)
             break;
     }
-    if (strong && !(has_header() && d_follower->locked()))
+    // A guide across jumps ends with the first block, and the search for a length goes on.
+    if (strong && !(has_header() && d_follower->locked()) && !d_settings->finds_length())
         try_jumps(view);
     return has_header();
 }
@@ -266,6 +267,25 @@ bool header_reader::settle_ldro(const sample_view& view)
     return true;
 }
 
+/// Returns false while it needs more samples.
+bool header_reader::settle_length(const sample_view& view)
+{
+    if (!d_lengths)
+        return true;
+    const std::optional<length_search::finding> found =
+        d_lengths->advance(reader(view), [&](int symbols, const sync_state& state) {
+            return view.end >= sample_after(symbols, state);
+        });
+    if (!found)
+        return false;
+    d_payload_bytes = found->payload_bytes;
+    d_length_doubt = found->doubt;
+    d_follower->set_cr(found->cr);
+    d_follower->set_ldro(found->ldro);
+    d_lengths.reset();
+    return true;
+}
+
 void header_reader::read_header(const sample_view& view)
 {
     if (!read_first_block(view)) {
@@ -273,10 +293,12 @@ void header_reader::read_header(const sample_view& view)
         return;
     }
     const std::optional<frame_header>& header = d_follower->header();
-    d_payload_bytes = header ? header->payload_bytes : d_settings->implicit_bytes;
+    d_payload_bytes = header ? header->payload_bytes : std::max(d_settings->implicit_bytes, 0);
     const bool usual = d_follower->format().uses_ldro();
     d_follower->set_ldro(usual);
-    if (!d_settings->ldro) {
+    if (d_settings->finds_length()) {
+        d_lengths.emplace(*d_follower, d_settings->ldro);
+    } else if (!d_settings->ldro) {
         d_rival = d_follower;
         d_rival->set_ldro(!usual);
     }
@@ -289,7 +311,7 @@ void header_reader::advance(const sample_view& view)
     if (d_status == status::reading && !has_header() &&
         view.end >= sample_after(first_block(d_space->format).symbols(), d_place.by_phase))
         read_header(view);
-    if (d_status == status::reading && has_header() && settle_ldro(view))
+    if (d_status == status::reading && has_header() && settle_ldro(view) && settle_length(view))
         d_status = status::found;
 }
 
@@ -365,6 +387,7 @@ detected_frame header_reader::describe(double input_end) const
     info.stream.offset_hz = d_settings->offset_hz;
     info.stream.freq_hz = d_settings->freq_hz;
     info.payload_bytes = d_payload_bytes;
+    info.length_doubt = d_length_doubt;
     info.truncated = input_end < static_cast<double>(end()) - d_space->size / 2.0;
     const sync_state at_start = result.sync.moved_to(0);
     info.time_s = (static_cast<double>(place().origin) / d_space->oversampling + at_start.delay) /

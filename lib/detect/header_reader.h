@@ -3,6 +3,7 @@
 
 #include <gnuradio/lora_dts/detector.h>
 
+#include "detect/length_search.h"
 #include "detect/same_frame.h"
 #include "search/acquisition.h"
 #include "track/jump_reader.h"
@@ -10,7 +11,8 @@
 namespace gr::lora_dts {
 
 /// Takes an acquired frame as far as knowing its length: tracks it through its header and, if LDRO
-/// was not given, on until the blocks show which it is. It asks for no sample past the frame's end.
+/// was not given, on until the blocks show which it is. It asks for no sample past the frame's end,
+/// unless it has to find the length of a frame with no header.
 class header_reader
 {
 public:
@@ -68,6 +70,7 @@ private:
     bool ldro_clear() const;
     std::optional<bool> ldro_across_jumps(const sample_view& view, int symbols) const;
     bool settle_ldro(const sample_view& view);
+    bool settle_length(const sample_view& view);
 
     const search_space* d_space;
     const detector_settings* d_settings;
@@ -75,6 +78,8 @@ private:
     status d_status = status::reading;
     std::optional<frame_follower> d_follower;
     std::optional<frame_follower> d_rival; ///< with the other LDRO setting, while both are possible
+    std::optional<length_search> d_lengths; ///< until the length of a frame with no header is found
+    double d_length_doubt = 0;
     sync_state d_sync;
     bool d_certain = false;
     int d_payload_bytes = 0;

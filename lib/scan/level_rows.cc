@@ -37,7 +37,6 @@ level_rows::level_rows(const slope_plan& plan, double unit_hz,
       d_size(plan.window_samples(unit_hz)),
       d_unit_bins(unit_hz * plan.window_s),
       d_row_bytes(row_bytes(plan)),
-      d_fft(d_size),
       d_reference(d_size, std::sqrt(unit_level / static_cast<float>(d_size))),
       d_levels(d_row_bytes * plan.depth())
 {
@@ -56,15 +55,17 @@ size_t level_rows::start_of(int64_t window) const
 
 void level_rows::add_batch()
 {
+    fft& transform = fft::shared(d_size);
     const auto half_usable = static_cast<int>(std::lround(d_plan.usable * d_unit_bins / 2));
     for (const white_stream* stream : d_streams) {
         const auto centre = static_cast<int>(std::lround(stream->band().centre * d_unit_bins));
         const int first = std::max({d_plan.first_bin - centre, -half_usable, 1 - d_size / 2});
         const int end = std::min({d_plan.end_bin - centre, half_usable, d_size / 2 - 2});
         for (int64_t window = d_next; window < d_next + batch_windows && first < end; window++) {
-            const cf32* samples = stream->view().read(window * (d_size / 2), d_size, d_fft.in());
-            volk_32fc_x2_multiply_32fc(d_fft.in(), samples, d_reference.data(), d_size);
-            to_levels(d_fft.run() + d_size / 2 + first, end - first,
+            const cf32* samples =
+                stream->view().read(window * (d_size / 2), d_size, transform.in());
+            volk_32fc_x2_multiply_32fc(transform.in(), samples, d_reference.data(), d_size);
+            to_levels(transform.run() + d_size / 2 + first, end - first,
                       &d_levels[start_of(window) + 2L * (centre + first - d_plan.first_bin)]);
         }
     }

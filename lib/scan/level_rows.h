@@ -44,7 +44,6 @@ private:
     int d_size;
     double d_unit_bins;
     size_t d_row_bytes;
-    fft d_fft;
     volk::vector<cf32> d_reference;
     std::vector<uint8_t> d_levels;
     int64_t d_next = 0;

@@ -42,6 +42,8 @@ void detector_settings::validate() const
     if (max_offset_hz)
         check_range("max_offset_hz", *max_offset_hz, 0,
                     std::min(sample_rate / 2, max_search_bandwidths * bw_hz));
+    if (finds_length() && !crc)
+        throw std::invalid_argument("implicit_bytes can be found out only for frames with a CRC");
     check_declared_ranges(*this);
 }
 
@@ -73,7 +75,7 @@ frame_format detector_settings::format(int sf, bool inverted) const
     known.bw_hz = bw_hz;
     known.cr = cr;
     known.crc = crc;
-    known.implicit_header = implicit_bytes > 0;
+    known.implicit_header = implicit_bytes != 0;
     known.ldro = ldro;
     known.sync_word = sync_word.value_or(known.sync_word);
     known.preamble = preamble.value_or(known.preamble);

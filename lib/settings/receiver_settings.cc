@@ -34,8 +34,11 @@ void check(const setting_declaration& setting, const std::vector<int>& values)
 
 } // namespace
 
-void check_declared_ranges(const receiver_settings& settings)
+void check_declared_ranges(const receiver_settings& given)
 {
+    receiver_settings settings = given;
+    if (settings.finds_length())
+        settings.implicit_bytes = 0;
     for (const setting_declaration& setting : setting_table())
         std::visit(
             [&](auto member) {

@@ -40,7 +40,7 @@ const std::vector<setting_declaration>& setting_table()
         {"invert_iq", at(&s::invert_iq), "Invert IQ", "Frame", detector_too, "", 0, 0, "Both",
          "as in LoRaWAN downlinks; auto listens for both polarities"},
         {"implicit_bytes", at(&s::implicit_bytes), "Implicit Length", "Frame", detector_too, "bytes", 0, max_payload_bytes, "",
-         "frames have no header, and payloads of this length"},
+         "frames have no header, and payloads of this length; auto finds it and the coding rate, by their CRC"},
         {"cr", at(&s::cr), "Coding Rate", "Frame", detector_too, "", 0, 0, "",
          "4/5 to 4/8, for frames with no header"},
         {"crc", at(&s::crc), "CRC", "Frame", detector_too, "", 0, 0, "",

@@ -26,6 +26,7 @@ public:
     /// Takes each slot where the guide found it. It can then go no further than the guide.
     void set_guide(std::vector<guided_chirp> slots) { d_guide = std::move(slots); }
     void set_ldro(bool ldro) { d_format.ldro = ldro; }
+    void set_cr(int cr) { d_format.cr = cr; }
 
     /// With the header's coding rate and CRC flag, once the first block has been followed.
     const frame_format& format() const { return d_format; }

@@ -109,7 +109,9 @@ def to_native(given: Mapping[str, Any]) -> Any:
     settings = native.DetectorSettings()
     for name, value in values.items():
         setting = SETTINGS[name]
-        if setting.kind in _READERS and not (value is None and setting.unset):
+        if name == "implicit_bytes" and isinstance(value, str) and _is(value, "auto"):
+            value = native._unknown_length
+        elif setting.kind in _READERS and not (value is None and setting.unset):
             value = _READERS[setting.kind](name, value)
         if setting.field:
             setattr(settings, setting.field, value)

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
+import implicit
 import numpy as np
 from gnuradio.lora_dts import core
 from process import LORA_DTS, print_table, with_peak_memory
@@ -241,17 +242,20 @@ def cost(rng: Rng, scenes: int) -> None:
 
 
 def main() -> None:
-    tables = ("sensitivity", "interference", "noise", "cost")
+    tables = ("sensitivity", "interference", "noise", "cost", "implicit")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     parser.add_argument("--scenes", type=int, help=f"of {SCENE_S:g} s each")
     parser.add_argument("--seconds", type=float, default=3600, help="of noise")
     parser.add_argument("--rate", type=float, default=RATE, help="of noise")
+    parser.add_argument("--frames", type=int, default=2000, help="in each row of implicit")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     rng = np.random.default_rng(args.seed)
     if args.table == "noise":
         noise(rng, args.seconds, args.rate)
+    elif args.table == "implicit":
+        print_table(implicit.HEAD, implicit.rows(rng, args.frames))
     else:
         measure, scenes = {
             "sensitivity": (sensitivity, 40),

@@ -36,13 +36,17 @@ fields:
   invert_iq:
     choices: {'True': 'Yes', 'False': 'No', "'auto'": Both}
     from_satellite: true
-  implicit_bytes: {choices: {'0': Explicit header}, from_satellite: true}
+  implicit_bytes:
+    dtype: raw
+    choices: {'0': Explicit header, "'auto'": Find out}
+    check: "implicit_bytes == 'auto' or 0 <= implicit_bytes <= 255  # Implicit Length is 0 to 255, or 'auto'"
+    from_satellite: true
   cr:
     dtype: string
     default: 4/5
     choices: {4/5: 4/5, 4/6: 4/6, 4/7: 4/7, 4/8: 4/8}
     check: "cr in ('4/5', '4/6', '4/7', '4/8')  # Coding Rate is 4/5 to 4/8"
-    hidden: not implicit_bytes
+    hidden: implicit_bytes in (0, 'auto')
     minor: false
     from_satellite: true
   crc: {hidden: not implicit_bytes, minor: false, from_satellite: true}

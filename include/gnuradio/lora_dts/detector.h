@@ -9,6 +9,9 @@
 
 namespace gr::lora_dts {
 
+/// As `implicit_bytes`: frames have a CRC and no header, and their length and cr are found out.
+inline constexpr int unknown_length = std::numeric_limits<int>::min();
+
 /// What to listen for. An empty optional is found out from each frame, or has the stated default.
 struct LORA_DTS_API detector_settings {
     double sample_rate = 250e3;            ///< from bw_hz to 8192 times that
@@ -36,6 +39,7 @@ struct LORA_DTS_API detector_settings {
 
     /// Throws std::invalid_argument that names the setting and its range.
     void validate() const;
+    bool finds_length() const { return implicit_bytes == unknown_length; }
     double search_offset_hz() const;
     double search_rate_hz_s() const;
     /// Samples per chip behind the front end: enough for a chirp at the edge of the search.

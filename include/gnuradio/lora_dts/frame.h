@@ -50,6 +50,8 @@ struct frame_info {
     std::vector<carrier_estimate> estimates{};
     /// The chance that the compensator followed a jump wrongly, in a way that no CRC would show.
     double track_doubt = 0;
+    /// The odds that a CRC passes only because several lengths were tried on it.
+    double length_doubt = 0;
 };
 
 /// Carrier and timing near one point of a frame. A bin is one cycle per symbol.

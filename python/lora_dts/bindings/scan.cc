@@ -34,6 +34,8 @@ py::list frames_of(scanner& self, bool estimates, Work work)
 // The package `scan` gives these their keywords.
 void bind_scan(py::module_& m, py::module_& core)
 {
+    core.attr("_unknown_length") = unknown_length;
+
     py::class_<scan_settings>(core, "_ScanSettings")
         .def(py::init<>())
         .def_readwrite("receiver", &scan_settings::receiver)

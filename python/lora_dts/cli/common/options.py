@@ -213,7 +213,11 @@ def add_frame_options(
 
 
 def add_implicit_option(group: Any, *, receive: bool) -> None:
-    add_setting(group, "implicit_bytes", type=values.integer(1, 255), metavar="BYTES")
+    if receive:
+        add_setting(group, "implicit_bytes", type=values.implicit_bytes, metavar="BYTES|auto")
+    else:
+        sent = {"metavar": "BYTES", "help": "frames have no header, and payloads of this length"}
+        add_setting(group, "implicit_bytes", type=values.integer(1, 255), **sent)
 
 
 def accept_frame_options(parser: argparse.ArgumentParser) -> None:

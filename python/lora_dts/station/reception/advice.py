@@ -158,8 +158,8 @@ def _from_counts(seen: Evidence) -> Iterator[str]:
         yield f"--sync-word: {filtered} frame(s) had another; leave it out to take any"
     if unread := seen.counts["headers_failed"]:
         yield (
-            f"--implicit BYTES and --cr: {unread} clear preamble(s) had no readable header, "
-            "as in frames that are sent with none"
+            f"--implicit BYTES and --cr, or --implicit auto: {unread} clear preamble(s) "
+            "had no readable header, as in frames that are sent with none"
         )
         yield "--downchirps and --midamble-interval, if the frames have pilots of their own"
         yield from seen.of_input
