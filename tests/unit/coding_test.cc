@@ -102,6 +102,30 @@ TEST(frame_decoder, doubts_vague_symbols_where_the_crc_is_blind_and_not_elsewher
     EXPECT_EQ(decode(last, 0.5).crc, crc_status::ok);
 }
 
+TEST(frame_decoder, finds_an_unlisted_rival_that_differs_by_the_crcs_own_polynomial)
+{
+    const bytes payload = random_bytes(1);
+    bytes rival = payload;
+    rival[4] ^= 0x08;
+    rival[5] ^= 0x81;
+    rival[6] ^= 0x08;
+    soft_frame soft = soft_of(payload, 20);
+    const soft_frame other = soft_of(rival, 20);
+    int changed = 0;
+    for (size_t first = 0; first < soft.likelihoods.size(); first += 128) {
+        float* own = &soft.likelihoods[first];
+        if (std::equal(own, own + 128, &other.likelihoods[first]))
+            continue;
+        changed++;
+        // Many values are likelier than the rival's, and crowd it out of the list.
+        for (size_t value = 0; value < 128; value++)
+            own[value] = own[value] > 0 ? 20 : other.likelihoods[first + value] > 0 ? 17 : 17.1F;
+    }
+    ASSERT_EQ(changed, 3);
+    EXPECT_GT(decode(soft, 1).wrong_chance, std::exp(-9));
+    EXPECT_EQ(decode(soft, 1).payload, payload);
+}
+
 TEST(frame_decoder, gives_a_frame_with_no_crc_the_chance_of_any_error)
 {
     // Two vague symbols of one block leave 127 rivals, each e^8 times less likely.
