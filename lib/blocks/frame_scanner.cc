@@ -52,7 +52,10 @@ private:
     void searched(const scanner& current) override
     {
         const std::lock_guard lock(d_counts_mutex);
-        d_own_counts = current.statistics();
+        const double before_s = std::exchange(d_own_counts, current.statistics()).shed_s;
+        if (before_s == 0 && d_own_counts.shed_s > 0)
+            d_logger->warn("part of the search is being left undone, inverted IQ first, so that no "
+                           "samples are lost; narrow the search to have it all");
     }
 
     std::recursive_mutex d_settings_mutex;

@@ -32,7 +32,11 @@ public:
     int64_t first_untaken() const;
     /// Whether every frame that starts before `input_end` has been taken.
     bool drained(const sample_view& view, double input_end) const;
-    bool busy() const { return !d_open.empty() || !d_ridges.empty(); }
+    bool has_open_header() const
+    {
+        return std::any_of(d_open.begin(), d_open.end(),
+                           [](const auto& each) { return each->header.has_header(); });
+    }
 
 private:
     struct waiting_ridge : ridge {

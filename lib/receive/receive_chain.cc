@@ -120,7 +120,8 @@ std::vector<frame> receive_chain::finish()
 bool receive_chain::receiving() const
 {
     const auto& all = d_impl->watch.listeners();
-    return std::any_of(all.begin(), all.end(), [](const listener& each) { return each.busy(); });
+    return std::any_of(all.begin(), all.end(),
+                       [](const listener& each) { return each.has_open_header(); });
 }
 
 detector_statistics receive_chain::statistics() const { return d_impl->watch.statistics(); }

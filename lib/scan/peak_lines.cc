@@ -9,14 +9,15 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr int chunk = 1024; // half bins at a time, so that the rows stay in cache for every slope
+constexpr int chunk = 2048; // half bins at a time, so that the rows stay in cache for every slope
 // Noise may make the coherent check read this many samples, for each sample that is searched.
 constexpr double checked_share = 0.4;
-constexpr int noise_reach = 64;       // half bins on each side of a peak
-constexpr float noise_scatter = 1.1F; // of their mean; under this it is the whitened noise
-constexpr double sidelobe_bins = 8;   // past these a whitened peak's stay under the threshold
-constexpr double view_bws = 1.3;      // a window that holds the end of a chirp sees it 1 away
-constexpr size_t max_new_lines = 24;  // in one row; it bounds the work on any input
+constexpr int noise_reach = 64;        // half bins on each side of a peak
+constexpr float noise_scatter = 1.1F;  // of their mean; under this it is the whitened noise
+constexpr double sidelobe_bins = 8;    // past these a whitened peak's stay under the threshold
+constexpr double view_bws = 1.3;       // a window that holds the end of a chirp sees it 1 away
+constexpr double repeated_share = 0.6; // noise gives this to 1 in 1000 of the weakest preambles
+constexpr size_t max_new_lines = 24;   // in one row; it bounds the work on any input
 
 /// The mean of `count` noise powers that is passed with this chance.
 double noise_quantile(int count, double chance)
@@ -61,6 +62,18 @@ peak_lines::peak_lines(const level_rows& rows, const searched_format& wanted)
     d_noise_level = static_cast<float>(unit_level + rounding);
     d_threshold =
         static_cast<int>(std::ceil(unit_level * noise_quantile(count, chance) + rounding));
+}
+
+/// Chirps that come twice as often, or more, look the same half a symbol earlier. Those of a long
+/// preamble would otherwise pass for every slower format.
+bool peak_lines::repeats_sooner(int64_t window, int half_bin, const path& along, int level) const
+{
+    const int count = searched_chirps * d_wanted.windows;
+    int sum = 0;
+    for (int i = 0; i < count; i++)
+        sum += d_rows.row(window - d_wanted.windows -
+                          2L * (count - 1 - i))[half_bin + along.offsets[i]];
+    return static_cast<double>(sum) / count - unit_level > repeated_share * (level - unit_level);
 }
 
 /// Keeps the strongest lines that do not lie among a stronger one's sidelobes.
@@ -111,7 +124,7 @@ void peak_lines::search(int64_t window, int first, int count, const path& along,
             std::max(around / static_cast<float>(to - from) / d_noise_level / noise_scatter, 1.F);
         if (static_cast<float>(means[k]) >= static_cast<float>(d_threshold) * noise)
             offer({window, d_rows.plan().first_bin + (first + k) / 2.0, along.slope, means[k],
-                   noise});
+                   noise, repeats_sooner(window, first + k, along, means[k])});
     }
 }
 
@@ -154,7 +167,7 @@ std::vector<peak_line> peak_lines::advance()
         const auto betters = [&](const peak_line& other) {
             return other.level > due.level && same_chirps(due, other);
         };
-        if (due.window + symbol >= oldest && due.window + symbol <= d_rows.newest() &&
+        if (!due.echo && due.window + symbol >= oldest && due.window + symbol <= d_rows.newest() &&
             std::none_of(d_recent.begin(), d_recent.end(), betters))
             best.push_back(due);
     }

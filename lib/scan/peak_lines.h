@@ -12,6 +12,7 @@ struct peak_line {
     double slope;   ///< bins per symbol
     int level;      ///< the mean of its windows'
     float noise;    ///< the power around it; 1 unless a burst was too short to be whitened
+    bool echo;      ///< of faster chirps; it is kept only to cover its sidelobes
 };
 
 /// Adds the rows along every line on which one format's preamble can lie. Formats with the same
@@ -35,6 +36,7 @@ private:
 
     void search(int64_t window, int first, int count, const path& along,
                 const uint8_t* const* rows);
+    bool repeats_sooner(int64_t window, int half_bin, const path& along, int level) const;
     void offer(const peak_line& next);
     bool same_chirps(const peak_line& a, const peak_line& b) const;
 
@@ -45,7 +47,7 @@ private:
     double d_near_bins;
     float d_noise_level;
     int d_threshold;
-    std::vector<uint8_t> d_means;
+    volk::vector<uint8_t> d_means;
     std::array<std::vector<peak_line>, batch_windows> d_new; ///< for each window
     std::vector<peak_line> d_recent;
 };

@@ -30,6 +30,7 @@ constexpr double cheap_chips = 256;
 constexpr float convincing_power = 6;
 // In plain noise, the mean energy of 13 other bins passes this once in 50 times.
 constexpr double beside_scatter = 1.65;
+constexpr double echo_share = 0.45; // noise gives this to 1 in 200 of the weakest that pass
 
 using symbol_parts = std::array<cf32, parts + 2 * max_shift>;
 constexpr double middle = (searched_chirps - 1) / 2.0;
@@ -50,12 +51,19 @@ public:
     /// They are read `bins_off` the frequency that it is tuned to.
     std::vector<timed_peak> peaks(int shift, int bins_off = 0) const;
     phase_fit fit(const std::vector<timed_peak>& peaks) const;
+    /// One with the same tuning, half a symbol earlier.
+    line_reader half_before() const
+    {
+        line_reader earlier = *this;
+        earlier.d_line.window -= d_wanted.windows;
+        return earlier;
+    }
     double bin() const { return d_line.bin * d_wanted.windows + d_bin; }
 
 private:
     const level_rows& d_rows;
     const searched_format& d_wanted;
-    const peak_line& d_line;
+    peak_line d_line;
     std::array<symbol_parts, searched_chirps> d_parts{};
     double d_bin = 0, d_slope = 0; ///< on top of the line's
 };
@@ -201,9 +209,16 @@ std::optional<sighted_preamble> check_preamble(const level_rows& rows,
         return std::nullopt;
     // A preamble of another slope repeats too, and so adds in phase at every whole bin.
     double beside = 0;
-    for (int bins = 2; bins <= parts - 2; bins++)
-        beside += energy_along(phase, reader.peaks(best_shift, bins)) / (parts - 3);
+    for (int bins = 2; bins <= parts - 2; bins++) {
+        const std::vector<timed_peak> peaks = reader.peaks(best_shift, bins);
+        beside += (unsteady ? 1 + incoherent(peaks) : energy_along(phase, peaks)) / (parts - 3);
+    }
     if (best < needed * beside / beside_scatter)
+        return std::nullopt;
+    // The rows miss some echoes of faster chirps, where a level is near its top or its floor.
+    line_reader earlier = reader.half_before();
+    earlier.read(best_shift, best_shift + parts);
+    if (incoherent(earlier.peaks(best_shift)) > echo_share * best)
         return std::nullopt;
     const double late_s = format.symbol_s() * best_shift / parts;
     return sighted_preamble{

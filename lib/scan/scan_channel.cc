@@ -8,8 +8,8 @@ namespace {
 
 // With the error of a weak preamble's carrier on top, this stays inside the receiver's search.
 constexpr double adopted_bws = 0.2;
-// By then a preamble's receiver has it in hand, or a long one has been sighted again.
-constexpr int preamble_wait_symbols = 10;
+// By then a preamble's receiver has read its header, or a long one has been sighted again.
+constexpr int preamble_wait_symbols = 20;
 // On top of that, it works in blocks of 256 chips, and holds back the first six.
 constexpr double receiver_lag_chips = 2048;
 // Cancellation needs two rounds to find a frame that lay under the last.
@@ -17,6 +17,8 @@ constexpr int cancellation_wait_symbols = 72;
 // Cleaning leaves a frame alone up to an SNR of -6 dB in the part of the channel that it sweeps in
 // one block. A sighting falls short by up to 3 dB.
 constexpr double strong_snr = 0.12;
+// A preamble read with another format of its slope has under a quarter of its energy.
+constexpr double rival_ratio = 3;
 
 int even(double value) { return 2 * static_cast<int>(std::lround(value / 2)); }
 
@@ -85,6 +87,10 @@ bool scan_channel::adopt(const sighted_preamble& next)
         return false;
     }
     d_stay_until_s = std::max(d_stay_until_s, next.end_s + preamble_wait_s(d_format));
+    d_energy = std::max(d_energy, next.energy);
+    // A long preamble is awaited from its end.
+    if (!d_awaited_s.empty() && next.end_s < d_awaited_s.back() + symbols_s(preamble_wait_symbols))
+        d_awaited_s.pop_back();
     if (d_raw && !d_raw_failed)
         d_awaited_s.push_back(next.end_s);
     return true;
@@ -119,7 +125,7 @@ void scan_channel::read_raw(size_t count, double now_s)
     keep(d_raw_receiver->push(raw.data(), count), false);
     if (d_raw_failed)
         return;
-    const double awaited_s = d_awaited_s.empty() ? now_s : d_awaited_s.front();
+    const double awaited_s = d_awaited_s.empty() ? now_s : std::min(d_awaited_s.front(), now_s);
     const double waited_s = now_s - awaited_s;
     d_raw_failed = waited_s > (d_raw_receiver->receiving() ? longest_frame_s(d_format)
                                                            : preamble_wait_s(d_format));
@@ -150,12 +156,14 @@ void scan_channel::advance(double input_end_s)
         d_cleaned->cut(d_unread);
         if (d_raw)
             read_raw(count, now_s);
-        if (!d_raw || d_raw_failed || (share < 1 && !d_awaited_s.empty()))
+        // At the end of the input there is no time to wait and see.
+        d_raw_failed = d_raw_failed || (share < 1 && !d_awaited_s.empty());
+        if (!d_raw || d_raw_failed)
             read_cleaned(d_cleaned->hop_samples() - count);
         const auto receiving = [](const auto& each) { return each && each->receiving(); };
         if (receiving(d_raw_receiver) || receiving(d_cleaned_receiver))
             continue;
-        d_settled_s = std::max(d_settled_s, now_s - symbols_s(lookback_symbols));
+        d_settled_s = std::max(d_settled_s, now_s - preamble_wait_s(d_format));
         if (now_s > d_stay_until_s && (d_awaited_s.empty() || d_raw_failed))
             finish();
     }
@@ -174,7 +182,11 @@ void scan_channel::finish()
 detector_statistics scan_channel::statistics() const
 {
     const std::optional<receive_chain>& first = d_raw ? d_raw_receiver : d_cleaned_receiver;
-    return first ? first->statistics() : detector_statistics{};
+    detector_statistics counts = first ? first->statistics() : detector_statistics{};
+    // A preamble that it could not read is most likely a part of the much stronger one.
+    if (d_rival_energy > rival_ratio * d_energy)
+        counts.preambles -= std::exchange(counts.headers_failed, 0);
+    return counts;
 }
 
 } // namespace gr::lora_dts

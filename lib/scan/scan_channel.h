@@ -30,6 +30,10 @@ public:
     void advance(double input_end_s);
     void finish();
 
+    /// Notes that a preamble of any format has been sighted while it runs.
+    void compare(double energy) { d_rival_energy = std::max(d_rival_energy, energy); }
+    double energy() const { return d_energy; }
+
     bool finished() const { return d_finished; }
     /// All its frames that start before this time have come out, as far as it can tell.
     double settled_s() const { return d_settled_s; }
@@ -63,6 +67,7 @@ private:
     sample_queue d_unread;    ///< cleaned samples that no receiver has had
     double d_cleaned_start_s; ///< of the first that its receiver gets
 
+    double d_energy = 0, d_rival_energy = 0; ///< of its own best sighting, and of any
     double d_stay_until_s = 0;
     double d_settled_s;
     bool d_finished = false;

@@ -9,12 +9,13 @@
 namespace gr::lora_dts {
 namespace {
 
-// The work of each stage for one value, in points of an FFT of `timed_size`, from a profile.
+// The work of each stage for one value, in points of an FFT of `timed_size` at its fastest. They
+// are from a profile, and those of a window include the checks and receivers that noise starts.
 constexpr int timed_size = 2048;
-constexpr double input_points = 4;
-constexpr double stream_points = 2;
-constexpr double window_points = 2.2;
-constexpr double added_level_points = 0.006;
+constexpr double input_points = 8;
+constexpr double stream_points = 3;
+constexpr double window_points = 4;
+constexpr double added_level_points = 0.015;
 
 /// The fastest of some tries, which other programs are least likely to have interrupted.
 double seconds_per_point()

@@ -63,7 +63,7 @@ struct slope_plan {
     }
     int window_samples(double unit_hz) const;
     /// The spectra that are kept: there are two for each window's length.
-    int depth() const { return 2 * searched_chirps * formats.back().windows + batch_windows; }
+    int depth() const { return (2 * searched_chirps + 1) * formats.back().windows + batch_windows; }
 };
 
 /// Bandwidths that are 1, 2, 4 or 8 times the narrowest share the spectra of the input.

@@ -133,8 +133,13 @@ void scanner::impl::search_and_receive(double input_end_s)
 
     for (search& each : searches)
         start_channels(each, each.finder.take_found());
-    for (scan_channel& each : channels)
+    double strongest = 0;
+    for (const scan_channel& each : channels)
+        strongest = std::max(strongest, each.energy());
+    for (scan_channel& each : channels) {
+        each.compare(strongest);
         tasks.emplace_back([&each, input_end_s] { each.advance(input_end_s); });
+    }
     workers->run(tasks);
 }
 

@@ -10,6 +10,8 @@
 #include "dsp/maths.h"
 #include "scan/slope_search.h"
 
+#include <random>
+
 namespace gr::lora_dts {
 namespace {
 
@@ -97,6 +99,21 @@ TEST(slope_search, of_formats_with_one_slope_the_true_one_fits_best_at_its_carri
             EXPECT_NEAR(best->carrier_hz, -77e3, bw_hz / 10);
         }
     }
+}
+
+TEST(slope_search, takes_a_long_preamble_for_no_slower_format)
+{
+    frame_format format = format_of(7);
+    format.bw_hz = 62.5e3;
+    format.preamble = 200;
+    band air(0.2);
+    std::vector<cf32> chirps(air.samples.size());
+    burst({}, format, {rate, 50e3, 0.3}).read(chirps.data(), chirps.size());
+    add_scaled(chirps.data(), 1, air.samples.data(), chirps.size());
+    const std::vector<sighted_preamble> found = sightings(air, false);
+    EXPECT_GT(found.size(), 10U);
+    for (const sighted_preamble& each : found)
+        EXPECT_EQ(each.format.sf, 7);
 }
 
 TEST(scanner, finds_weak_frames_at_once_with_their_true_places)
@@ -190,6 +207,42 @@ TEST(scanner, survives_silence_and_samples_that_are_not_numbers)
     EXPECT_EQ(heard.good(), air.sent);
     EXPECT_EQ(heard.counts.bad_samples, 2U);
     EXPECT_TRUE(scan(band(0)).frames.empty());
+}
+
+TEST(scanner, finds_a_frame_at_any_rate_bandwidth_and_range)
+{
+    std::mt19937 random(1 + GTEST_FLAG_GET(random_seed));
+    const auto between = [&](double low, double high) {
+        return low + (high - low) * static_cast<double>(random()) / 0x1p32;
+    };
+    for (unsigned trial = 0; trial < 60; trial++) {
+        frame_format format = format_of(5 + static_cast<int>(random() % 5));
+        format.bw_hz = std::exp(between(std::log(7.8e3), std::log(2e6)));
+        format.invert_iq = random() % 2;
+        format.preamble = trial % 4 == 0 ? static_cast<int>(between(6, 90)) : 8;
+        scan_settings settings;
+        const double sample_rate = format.bw_hz * std::exp(between(0, 3));
+        settings.receiver.sample_rate = sample_rate;
+        settings.receiver.sfs = {format.sf, 5 + static_cast<int>(random() % 5)};
+        settings.bws_hz = {format.bw_hz, format.bw_hz / std::exp2(random() % 3), format.bw_hz / 3};
+        const double offset_hz = between(-0.5, 0.5) * (sample_rate - format.bw_hz);
+        if (trial % 2) {
+            settings.low_hz = offset_hz - between(0.02, 0.4) * format.bw_hz;
+            settings.high_hz = offset_hz + between(0.02, 0.4) * format.bw_hz;
+        }
+        const bytes payload = random_bytes(trial, 5);
+        const double esn0_db = between(15, 45), delay_s = between(0, 30) * format.symbol_s();
+        burst source(encode(payload, format), format, {sample_rate, offset_hz, 1, delay_s});
+        band air(0);
+        air.samples.resize(source.size());
+        source.read(air.samples.data(), air.samples.size());
+        gaussian_noise(trial).add(air.samples.data(), air.samples.size(),
+                                  sample_rate * format.symbol_s() / std::pow(10, esn0_db / 10));
+        const reception heard = scan(air, settings);
+        EXPECT_EQ(heard.good(), std::multiset{payload})
+            << "trial " << trial << ": SF" << format.sf << ", " << format.bw_hz << " Hz at "
+            << offset_hz << " in " << sample_rate << ", " << esn0_db << " dB";
+    }
 }
 
 TEST(scanner, a_frame_that_the_input_cuts_is_marked)

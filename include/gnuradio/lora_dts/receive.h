@@ -24,7 +24,7 @@ public:
     /// Ends the input and returns the frames still open. Nothing may be pushed afterwards.
     std::vector<frame> finish();
     detector_statistics statistics() const;
-    /// Whether a preamble has been seen whose frame has neither ended nor proved false.
+    /// Whether a header has been read whose frame has not yet ended.
     bool receiving() const;
 
     /// Another estimator, from the next frame on.

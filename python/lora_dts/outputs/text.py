@@ -56,6 +56,13 @@ def _telemetry_lines(values: Mapping[str, Any]) -> list[str]:
     return lines
 
 
+def _place(frame: Frame) -> str | None:
+    if frame.get("freq_hz"):
+        return format_number(frame["freq_hz"], "Hz")
+    offset_hz = frame.get("offset_hz")
+    return f"{format_number(offset_hz, 'Hz')} from the centre" if offset_hz else None
+
+
 def format_text(frame: Frame) -> str:
     payload = payload_of(frame)
     heading = [
@@ -68,7 +75,7 @@ def format_text(frame: Frame) -> str:
         *_verdict(frame),
     ]
     settings = [
-        format_number(frame["freq_hz"], "Hz") if frame.get("freq_hz") else None,
+        _place(frame),
         f"SF{frame['sf']}",
         format_number(round(frame["bw_hz"]), "Hz"),
         f"CR {frame['cr']}",

@@ -22,6 +22,7 @@ from .waterfall_plot import draw_waterfall
 
 MAX_FRAMES = 4000
 MAX_COURSES = 100  # Each has hundreds of points, and more would only overlap.
+MAX_SENDERS = 9  # of a scan, that get a name and a colour of their own
 
 Prediction = Curve
 
@@ -68,6 +69,7 @@ class ReceptionPlot:
         self._sink = SampleSink(sample_rate, self._write, self._set_time)
         self._lock = threading.Lock()
         self._marks: list[tuple[float, _Mark]] = []
+        self._senders: dict[str, tuple[float, float]] = {}  # where each is named: s and Hz
         self._truth = truth
         self._estimator = estimator
         self._courses: list[tuple[float, _Mark, Course]] = []
@@ -115,6 +117,17 @@ class ReceptionPlot:
                 self._share /= 2
                 self._marks = [kept for kept in self._marks if kept[0] < self._share]
 
+    def add_scanned_frame(self, frame: Mapping[str, Any], sender: str, from_hz: float) -> None:
+        """Its sender's name is written on the waterfall, and its carrier drawn from `from_hz`."""
+        with self._lock:
+            if sender and len(self._senders) < MAX_SENDERS:
+                self._senders.setdefault(sender, (frame["start_s"], from_hz + frame["bw_hz"] / 2))
+        higher_hz = frame["offset_hz"] + frame["freq_offset_hz"] - from_hz
+        name = sender if sender in self._senders else "others"
+        self.add_frame(
+            {**frame, "satellite": name, "offset_hz": from_hz, "freq_offset_hz": higher_hz}
+        )
+
     def figure(self, predicted: Mapping[str, Prediction] | None = None) -> Any:
         """A Matplotlib figure. `predicted` gives Doppler in Hz from `time_s`, by satellite."""
         from matplotlib.figure import Figure
@@ -129,11 +142,16 @@ class ReceptionPlot:
         above, below = run.subplots(2, sharex=True, height_ratios=(3, 2))
         outlines = {bad: [_box(mark) for mark in marks if mark.bad == bad] for bad in (False, True)}
         span_s = draw_waterfall(above, self._waterfall, self._chirps.trains(), outlines)
+        for name, (at_s, at_hz) in self._senders.items():
+            side = "right" if at_s > span_s / 2 else "left"
+            above.text(at_s, at_hz / 1e3, name, color="yellow", size="small", ha=side, va="bottom")
         center = "the centre" if self.center_hz is None else format_number(self.center_hz, "Hz")
         above.set_ylabel(f"Frequency from {center} (kHz)")
         curves = {"": self._truth} if self._truth else dict(predicted or {})
         kind = "true" if self._truth else "predicted"
         _draw_doppler(below, marks, curves, span_s, kind)
+        if self._senders:
+            below.set_ylabel("Carrier, from the sender's first (kHz)")
         if frames:
             kept = [(course, self._reference(mark, curves)) for _, mark, course in self._courses]
             draw_estimates(frames, kept, self._estimator, kind)

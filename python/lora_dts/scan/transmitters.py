@@ -41,8 +41,7 @@ class Transmitter:
         self.invert_iq: bool = first["invert_iq"]
         self.center_hz = center_hz
         self.frames = 0
-        self.first_s: float = first["time_s"]
-        self.low_hz = self.high_hz = carrier_hz(first)
+        self.first_hz = self.low_hz = self.high_hz = carrier_hz(first)
         self.least_snr_db = self.best_snr_db = float(first["snr_db"])
         self._votes: dict[str, Counter[Any]] = {key: Counter() for key in _VOTED}
         self._payloads: list[bytes] = []
@@ -117,13 +116,16 @@ class Transmitters:
         self._center_hz = center_hz
         self._found: list[Transmitter] = []
 
+    def sender_of(self, frame: Mapping[str, Any]) -> Transmitter | None:
+        nearest = min(self._found, key=lambda each: each.misfit_hz(frame), default=None)
+        return nearest if nearest and nearest.misfit_hz(frame) < math.inf else None
+
     def add(self, frame: Mapping[str, Any]) -> None:
         """A bad frame proves nothing of its settings, and is passed over."""
         if frame["crc"] == "bad":
             return
-        nearest = min(self._found, key=lambda each: each.misfit_hz(frame), default=None)
-        if nearest and nearest.misfit_hz(frame) < math.inf:
-            nearest.add(frame)
+        if sender := self.sender_of(frame):
+            sender.add(frame)
         elif len(self._found) < MAX_TRANSMITTERS:
             self._found.append(Transmitter(frame, self._center_hz))
         else:

@@ -3,8 +3,9 @@
 
 import argparse
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ...recordings import check_writable, create_recording, open_recording
 from ...settings import candidate_log
 from ...station.reception.channels import Channel, implied_center
 from ...station.reception.diagnosis import Diagnosis
-from ...station.reception.flowgraph import Reception
+from ...station.reception.flowgraph import Frame, Reception
 from ...station.reception.inputs import Input, RecordingInput, open_radio_input
 from . import options, output_options, radio_options, values
 from .progress import RecordingProgress
@@ -92,8 +93,16 @@ def open_input(args: argparse.Namespace, channels: list[Channel]) -> Iterator[In
         yield RecordingInput(recording, args.duration_s, progress.paused)
 
 
-def receive(args: argparse.Namespace, reception: Reception, command: str) -> None:
-    """Runs it into the outputs, the record and the plot. No file is made until all are checked."""
+def receive(
+    args: argparse.Namespace,
+    reception: Reception,
+    command: str,
+    draw: Callable[[Any, Frame], None] | None = None,
+) -> None:
+    """Runs it into the outputs, the record and the plot. No file is made until all are checked.
+
+    With `draw`, that puts each frame in the ReceptionPlot.
+    """
     source, plot, record = reception.source, None, None
     read = [vars(args).get(name) for name in ("elements", "doppler_file", "truth")]
     taken = [*source.files, *(Path(name) for name in read if name)]
@@ -140,7 +149,10 @@ def receive(args: argparse.Namespace, reception: Reception, command: str) -> Non
             reception.takers.append(record.annotate)
         if plot:
             reception.attach(plot.sink())
-            reception.estimate_takers.append(plot.add_frame)
+            if draw:
+                reception.takers.append(partial(draw, plot))
+            else:
+                reception.estimate_takers.append(plot.add_frame)
         try:
             reception.run(date_outputs)
         finally:

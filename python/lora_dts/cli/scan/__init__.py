@@ -4,12 +4,14 @@
 import argparse
 import logging
 import sys
+from functools import partial
+from typing import Any
 
 from ...errors import InputError
 from ...outputs.opening import OutputSettings
-from ...scan.transmitters import Transmitters
+from ...scan.transmitters import Transmitters, carrier_hz
 from ...station.reception.diagnosis import Diagnosis
-from ...station.reception.flowgraph import Reception
+from ...station.reception.flowgraph import Frame, Reception
 from ...station.reception.scanning import ScanChannel
 from ..common import options, output_options, radio_options, receiving, values
 from ..common.setting_options import add_setting, add_settings, given_receiver_settings
@@ -100,7 +102,7 @@ def run(args: argparse.Namespace) -> int:
 
     with (
         receiving.open_input(args, [channel]) as source,
-        Reception(source, [channel], count=args.count, estimates=bool(args.plot)) as scan,
+        Reception(source, [channel], count=args.count) as scan,
     ):
         center_hz = channel.scan_keywords(source.sample_rate)["center_hz"]
         folder = table.check_folder(args.satellite_files, center_hz)
@@ -108,7 +110,7 @@ def run(args: argparse.Namespace) -> int:
         scan.takers.append(found.add)
         diagnosis = Diagnosis(scan)
         try:
-            receiving.receive(args, scan, "scan")
+            receiving.receive(args, scan, "scan", partial(_draw, found))
         finally:
             if transmitters := found.by_frequency():
                 is_free = _leaves_standard_output(output_options.output_settings(args))
@@ -130,6 +132,14 @@ def _channel(args: argparse.Namespace) -> ScanChannel:
         settings["threads"] = args.threads
     freq_hz, offset_hz = settings.pop("freq_hz", None), settings.pop("offset_hz", None)
     return ScanChannel(settings, freq_hz, offset_hz, whole_band=True)
+
+
+def _draw(found: Transmitters, plot: Any, frame: Frame) -> None:
+    if not (sender := found.sender_of(frame)):
+        plot.add_scanned_frame(frame, "", carrier_hz(frame))
+        return
+    kind = f"SF{sender.sf}, {sender.bw_hz / 1e3:.4g} kHz" + ", inverted" * sender.invert_iq
+    plot.add_scanned_frame(frame, f"{kind} at {sender.first_hz / 1e3:+z.0f} kHz", sender.first_hz)
 
 
 def _leaves_standard_output(outputs: OutputSettings) -> bool:
