@@ -17,6 +17,9 @@ namespace {
 // among the first few and its own chance of being right is far above that.
 constexpr double min_probability = 1.0 / 1000;
 constexpr size_t max_paths = 16;
+// Far more frames come near the limit with no CRC than with one, so their odds must be this many
+// times lower for as few to be wrong.
+constexpr double unchecked_strictness = 5;
 constexpr double least_wrong_chance = 1e-9; // none is claimed that could never be measured
 
 /// One candidate from each block.
@@ -158,9 +161,16 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
     return best;
 }
 
+bool is_doubtful(const frame& received, double max_wrong_chance)
+{
+    const double chance = received.wrong_chance;
+    const double strictness = received.info.format.crc ? 1 : unchecked_strictness;
+    return strictness * chance * (1 - max_wrong_chance) > max_wrong_chance * (1 - chance);
+}
+
 void withhold_if_doubtful(frame& received, double max_wrong_chance)
 {
-    if (received.wrong_chance > max_wrong_chance)
+    if (is_doubtful(received, max_wrong_chance))
         received.crc = crc_status::bad;
 }
 
@@ -253,7 +263,7 @@ frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, 
     soft.info.format = format;
     soft.info.payload_bytes = payload_bytes;
     // These likelihoods are no measurements, so only a payload that is likelier wrong is withheld.
-    return decode(soft, 0.5);
+    return decode(soft, format.crc ? 0.5 : unchecked_strictness / (1 + unchecked_strictness));
 }
 
 } // namespace gr::lora_dts

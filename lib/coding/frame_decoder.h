@@ -29,7 +29,9 @@ struct decoded_frame {
 /// Picks a payload from the candidates of each of a frame's blocks.
 decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info);
 
-/// Marks a frame as bad if its chance of being wrong is over the limit.
+/// Whether its chance of being wrong is over the limit, or with no CRC over a fifth of that.
+bool is_doubtful(const frame& received, double max_wrong_chance);
+/// Marks it as bad if so.
 void withhold_if_doubtful(frame& received, double max_wrong_chance);
 
 /// The candidates of each block.

@@ -164,7 +164,7 @@ bool frame_reader::settle(frame_reading& best, const std::vector<double>& jump_o
             received.info.track_doubt = late_jump_doubt(best, jump_odds);
             received.wrong_chance += received.info.track_doubt * (1 - received.wrong_chance);
         }
-        return received.wrong_chance <= default_max_wrong_chance &&
+        return !is_doubtful(received, default_max_wrong_chance) &&
                (info.format.crc || (best.steady() && best.coherent()));
     };
     if (decodes_surely(follower.blocks()))

@@ -139,6 +139,18 @@ TEST(frame_decoder, gives_a_frame_with_no_crc_the_chance_of_any_error)
     EXPECT_EQ(decode(soft, 0.1).crc, crc_status::none);
 }
 
+TEST(frame_decoder, holds_a_frame_with_no_crc_to_a_fifth_of_the_limit)
+{
+    frame received;
+    received.wrong_chance = 0.001;
+    EXPECT_FALSE(is_doubtful(received, 0.002));
+    received.info.format.crc = false;
+    EXPECT_TRUE(is_doubtful(received, 0.002));
+    EXPECT_FALSE(is_doubtful(received, 0.006));
+    received.wrong_chance = 0.99;
+    EXPECT_FALSE(is_doubtful(received, 1));
+}
+
 TEST(framing, knows_which_changes_the_crc_misses)
 {
     std::mt19937 random(1);
