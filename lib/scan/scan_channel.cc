@@ -101,7 +101,10 @@ void scan_channel::keep(std::vector<frame> frames, bool cleaned)
     for (frame& each : frames) {
         each.info.time_s += cleaned ? d_cleaned_start_s : d_start_s;
         each.info.stream.sample_rate = d_input_rate;
-        each.info.stream.offset_hz = d_centre * d_source.bin_hz();
+        // Near the band's edge it may have been sighted by its alias.
+        each.info.stream.offset_hz =
+            std::remainder(d_centre * d_source.bin_hz() + each.info.freq_offset_hz, d_input_rate) -
+            each.info.freq_offset_hz;
         const sighting& seen =
             d_sightings.emplace_back(sighting{std::move(each), 2 * d_number + cleaned, cleaned});
         if (!seen.good())
