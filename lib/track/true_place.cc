@@ -36,11 +36,11 @@ std::vector<int> shifts_to_true_place(const frame_reading& reading)
     const auto weaker = [](cf32 a, cf32 b) { return power(a) < power(b); };
     const auto late = static_cast<int>(std::max_element(sums, sums + period, weaker) - sums);
 
+    // With LDRO, places a period apart have the same phases, so those are no reason to move.
     std::vector<int> shifts;
-    if (magnitude(sums[late]) > min_agreement * count)
+    if (late != 0 && magnitude(sums[late]) > min_agreement * count)
         for (int alias = late; alias < n; alias += period)
-            if (alias != 0)
-                shifts.push_back(alias < n / 2 ? -alias : n - alias);
+            shifts.push_back(alias < n / 2 ? -alias : n - alias);
     return shifts;
 }
 

@@ -85,3 +85,15 @@ def test_sf12_at_7_8_khz_where_the_rate_changes_fastest():
         fmt, rate, b"DtS", freq_hz=436e6, trajectory=path, start_s=22, extra_shift_hz=offset_hz
     )
     only_frame(hear(samples, fmt, rate, freq_hz=436e6, max_offset_hz=2e3, invert_iq=False), b"DtS")
+
+
+def test_a_frame_whose_phases_do_not_show_another_place_stays_where_it_is():
+    """With LDRO, a place BW/4 away has the same phases. Here aliases keep them from fitting."""
+    bw_hz, rate = 8654.8, 9776.75
+    fmt = core.FrameFormat(sf=9, bw_hz=bw_hz)
+    clean = core.transmit(b"hello", fmt, rate, -503.2, 1, 12 * 2.13 * fmt.symbol_s)
+    clean = np.pad(clean, (0, 2000))
+    for seed in range(10, 16):
+        samples = core.Noise(seed).add(clean, 512 * rate / bw_hz * 10**-3.58)
+        (frame,) = core.Receiver(rate, 9, bw_hz, max_offset_hz=0.49 * bw_hz).finish(samples)
+        assert frame["freq_offset_hz"] == pytest.approx(-503.2, abs=10)
