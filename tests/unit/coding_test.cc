@@ -136,7 +136,7 @@ TEST(frame_decoder, gives_a_frame_with_no_crc_the_chance_of_any_error)
     const double odds = 127 * std::exp(-8);
     EXPECT_NEAR(decode(soft).wrong_chance, odds / (1 + odds), 0.005);
     EXPECT_EQ(decode(soft).crc, crc_status::bad);
-    EXPECT_EQ(decode(soft, 0.1).crc, crc_status::none);
+    EXPECT_EQ(decode(soft, 0.5).crc, crc_status::none);
 }
 
 TEST(frame_decoder, holds_a_frame_with_no_crc_to_a_fifth_of_the_limit)
