@@ -8,8 +8,8 @@ import logging
 import socket
 import socketserver
 import threading
-from collections.abc import Callable
-from typing import Self
+from collections.abc import Callable, Iterator
+from typing import BinaryIO, Self
 
 from ..errors import RunError
 from ..units import format_number
@@ -34,7 +34,6 @@ _LONG_NAMES = {
     "\\quit": "q",
     "Q": "q",
 }
-_FIXED_ANSWERS = {"\\chk_vfo": "0", "t": "0", "\x8b": "0"}  # no VFO names, no PTT, no squelch
 # What Hamlib's own client, rigctl -m 2, asks on connecting: a receiver with one VFO and no extras.
 _STATE = (
     *("0", "2", "0"),  # the protocol's version, the model, the ITU region
@@ -43,15 +42,69 @@ _STATE = (
     *("0x20 1", "0 0", "0 0"),  # tuning steps; filters
     *["0"] * 12,  # RIT, XIT, IF shift, announcements, preamplifiers, attenuators, six sets of flags
 )
-_FIXED_ANSWERS |= {
+_FIXED_ANSWERS = {
+    **dict.fromkeys(["\\chk_vfo", "t", "\x8b"], "0"),  # no VFO names, no PTT, no squelch
+    **dict.fromkeys(["AOS", "LOS", "S", "U", "V", "M"], _DONE),
     "\\dump_state": "\n".join(_STATE),
     "\\get_powerstat": "1",
     "\\get_lock_mode": "0",
+    "v": "VFOA",
+    "s": "0\nVFOA",
+    "m": "FM\n0",
 }
-_FIXED_ANSWERS |= {"v": "VFOA", "s": "0\nVFOA", "m": "FM\n0"}
-_FIXED_ANSWERS |= dict.fromkeys(["AOS", "LOS", "S", "U", "V", "M"], _DONE)
 
 _log = logging.getLogger(__name__)
+
+
+def commands(lines: BinaryIO) -> Iterator[tuple[str, str]]:
+    """Each command that a client sends, with its last word, until it quits or sends no line."""
+    while (line := lines.readline(MAX_LINE_BYTES)).endswith(b"\n"):
+        if words := line.decode("latin-1").split():
+            command = _LONG_NAMES.get(words[0], words[0])
+            # A web page can post to loopback, with commands in the body.
+            if command == "q" or words[-1].startswith("HTTP/"):
+                return
+            yield command, words[-1]
+
+
+class Rig:
+    """The radio that clients see. `on_doppler` gets each frequency that is set, less `freq_hz`."""
+
+    def __init__(self, freq_hz: float, on_doppler: Callable[[float], object]) -> None:
+        self._freq_hz = freq_hz
+        self.on_doppler = on_doppler
+        self._dials_hz = {"f": freq_hz, "i": freq_hz}  # the downlink's and the uplink's
+        self._warned = False
+
+    def answer(self, command: str, argument: str) -> str:
+        if command in self._dials_hz:
+            return f"{self._dials_hz[command]:.0f}"
+        if command not in ("F", "I"):
+            return _FIXED_ANSWERS.get(command, _UNAVAILABLE)
+        try:
+            dial_hz = float(argument)
+        except ValueError:
+            return _INVALID
+        if not 0 < dial_hz < 1e12:
+            return _INVALID
+        if command == "F":
+            if abs(dial_hz / self._freq_hz - 1) > MAX_DOPPLER_PPM * 1e-6:
+                self._warn_once(dial_hz)
+                return _INVALID
+            self._warned = False
+            self.on_doppler(dial_hz - self._freq_hz)
+        self._dials_hz[command.lower()] = dial_hz
+        return _DONE
+
+    def _warn_once(self, dial_hz: float) -> None:
+        if not self._warned:
+            self._warned = True
+            _log.warning(
+                "Gpredict asks for %s, too far from the channel to be Doppler; "
+                "set its downlink to %s",
+                format_number(dial_hz, "Hz"),
+                format_number(self._freq_hz, "Hz"),
+            )
 
 
 class GpredictServer:
@@ -68,10 +121,7 @@ class GpredictServer:
         port: int = DEFAULT_PORT,
         host: str = "127.0.0.1",
     ) -> None:
-        self._freq_hz = freq_hz
-        self._on_doppler = on_doppler
-        self._dials_hz = {"f": freq_hz, "i": freq_hz}  # the downlink's and the uplink's
-        self._warned = False
+        self._rig = Rig(freq_hz, on_doppler)
         self._lock = threading.Lock()
         self._clients: list[socket.socket] = []
 
@@ -95,7 +145,7 @@ class GpredictServer:
         self._server.shutdown()
         self._server.server_close()
         with self._lock:
-            self._on_doppler = lambda _: None
+            self._rig.on_doppler = lambda _: None
             for client in self._clients:
                 _hang_up(client)
 
@@ -111,51 +161,14 @@ class GpredictServer:
             if len(self._clients) > MAX_CLIENTS:  # Dead connections must not lock Gpredict out.
                 _hang_up(self._clients.pop(0))
         with contextlib.suppress(OSError), client.makefile("rb") as lines:
-            while (line := lines.readline(MAX_LINE_BYTES)).endswith(b"\n"):
-                words = line.decode("latin-1").split()
-                if not words:
-                    continue
-                command = _LONG_NAMES.get(words[0], words[0])
-                # A web page can post to loopback, with commands in the body.
-                if command == "q" or words[-1].startswith("HTTP/"):
-                    break
+            for command, argument in commands(lines):
                 with self._lock:
-                    answer = self._answer(command, words[-1])
+                    answer = self._rig.answer(command, argument)
                     if client in self._clients:  # The one longest silent is the first to go.
                         self._clients.sort(key=lambda other: other is client)
                 client.sendall(answer.encode() + b"\n")
         with self._lock, contextlib.suppress(ValueError):
             self._clients.remove(client)
-
-    def _answer(self, command: str, argument: str) -> str:
-        if command in self._dials_hz:
-            return f"{self._dials_hz[command]:.0f}"
-        if command not in ("F", "I"):
-            return _FIXED_ANSWERS.get(command, _UNAVAILABLE)
-        try:
-            dial_hz = float(argument)
-        except ValueError:
-            return _INVALID
-        if not 0 < dial_hz < 1e12:
-            return _INVALID
-        if command == "F":
-            if abs(dial_hz / self._freq_hz - 1) > MAX_DOPPLER_PPM * 1e-6:
-                self._warn_once(dial_hz)
-                return _INVALID
-            self._warned = False
-            self._on_doppler(dial_hz - self._freq_hz)
-        self._dials_hz[command.lower()] = dial_hz
-        return _DONE
-
-    def _warn_once(self, dial_hz: float) -> None:
-        if not self._warned:
-            self._warned = True
-            _log.warning(
-                "Gpredict asks for %s, too far from the channel to be Doppler; "
-                "set its downlink to %s",
-                format_number(dial_hz, "Hz"),
-                format_number(self._freq_hz, "Hz"),
-            )
 
 
 def _hang_up(client: socket.socket) -> None:

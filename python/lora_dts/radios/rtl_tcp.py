@@ -6,7 +6,7 @@ import socket
 import struct
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 from urllib.parse import urlsplit
@@ -16,7 +16,7 @@ import pmt
 from gnuradio import gr
 
 from ..errors import InputError, RunError
-from .profiles import PROFILES, RTL_RATES, RTL_TUNERS
+from .profiles import PROFILES, RTL_RATES, RTL_TUNERS, Tuner
 from .radio import Radio
 from .tuning import Ranges
 
@@ -37,7 +37,7 @@ _SAMPLE_OF_BYTES = ((np.arange(1 << 16, dtype="<u2").view(np.uint8) - 127.5) / 1
 
 class RtlTcpRadio(Radio):
     def __init__(self, arguments: Mapping[str, str], transmit: bool) -> None:
-        host, port = _address(arguments)
+        host, port = server_address(arguments)
         shown = f"[{host}]" if ":" in host else host
         super().__init__(f"rtl_tcp at {shown}:{port}", PROFILES["rtl_tcp"], transmit)
         if transmit:
@@ -50,27 +50,12 @@ class RtlTcpRadio(Radio):
                 "start it with `rtl_tcp -a ADDRESS`, since it listens on loopback alone by default"
             ) from None
         try:
-            self._tuner = RTL_TUNERS.get(self._read_greeting(), RTL_TUNERS[5])
+            self._tuner = read_greeting(self._socket.recv, self.name)
         except RunError:
             self._socket.close()
             raise
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.block = _Source(self._socket)
-
-    def _read_greeting(self) -> int:
-        greeting = b""
-        try:
-            with suppress(ConnectionError):
-                while more := self._socket.recv(_GREETING.size - len(greeting)):
-                    if len(greeting := greeting + more) == _GREETING.size:
-                        break
-        except TimeoutError:
-            raise RunError(
-                f"{self.name} does not answer; it serves one client, so another may have it"
-            ) from None
-        if len(greeting) < _GREETING.size or not greeting.startswith(b"RTL0"):
-            raise RunError(f"cannot open {self.name}: what answers there is not rtl_tcp")
-        return int(_GREETING.unpack(greeting)[1])
 
     def check(self) -> None:
         if self.block.lost and self.block.is_drained():
@@ -126,7 +111,24 @@ class RtlTcpRadio(Radio):
         """It has one."""
 
 
-def _address(arguments: Mapping[str, str]) -> tuple[str, int]:
+def read_greeting(receive: Callable[[int], bytes], name: str) -> Tuner:
+    """The server's tuner. One that is not known is taken for the commonest, an R820T."""
+    greeting = b""
+    try:
+        with suppress(ConnectionError):
+            while more := receive(_GREETING.size - len(greeting)):
+                if len(greeting := greeting + more) == _GREETING.size:
+                    break
+    except TimeoutError:
+        raise RunError(
+            f"{name} does not answer; it serves one client, so another may have it"
+        ) from None
+    if len(greeting) < _GREETING.size or not greeting.startswith(b"RTL0"):
+        raise RunError(f"cannot open {name}: what answers there is not rtl_tcp")
+    return RTL_TUNERS.get(_GREETING.unpack(greeting)[1], RTL_TUNERS[5])
+
+
+def server_address(arguments: Mapping[str, str]) -> tuple[str, int]:
     text = arguments.get("rtl_tcp") or arguments.get("host") or "127.0.0.1"
     with suppress(ValueError):
         parts = urlsplit(f"//{text}")

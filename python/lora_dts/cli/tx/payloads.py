@@ -102,20 +102,25 @@ def payloads(args: argparse.Namespace, length: int = 0) -> Iterator[bytes]:
 def _read(form: str) -> Iterator[bytes]:
     # Not sys.stdin: Python aborts at exit if another thread is still waiting on that.
     with open(0, "rb", closefd=False) as stream:
-        if form == "raw":
-            data = stream.read(MAX_PAYLOAD_BYTES + 1)
-            if len(data) > MAX_PAYLOAD_BYTES:
-                raise InputError(f"standard input holds more than {MAX_PAYLOAD_BYTES} bytes")
-            yield _sized(data)
-            return
-        for number, line in enumerate(_lines(stream), 1):
-            try:
-                if form == "text" and line:
-                    yield _sized(line.encode(errors="surrogateescape"))
-                elif form == "hex" and line.strip() and not line.lstrip().startswith("#"):
-                    yield parse_hex(" ".join(line.split()))
-            except InputError as error:
-                raise InputError(f"standard input, line {number}: {error}") from None
+        yield from read_payloads(stream, form)
+
+
+def read_payloads(stream: io.BufferedReader, form: str) -> Iterator[bytes]:
+    """Those of standard input, in a form of --stdin."""
+    if form == "raw":
+        data = stream.read(MAX_PAYLOAD_BYTES + 1)
+        if len(data) > MAX_PAYLOAD_BYTES:
+            raise InputError(f"standard input holds more than {MAX_PAYLOAD_BYTES} bytes")
+        yield _sized(data)
+        return
+    for number, line in enumerate(_lines(stream), 1):
+        try:
+            if form == "text" and line:
+                yield _sized(line.encode(errors="surrogateescape"))
+            elif form == "hex" and line.strip() and not line.lstrip().startswith("#"):
+                yield parse_hex(" ".join(line.split()))
+        except InputError as error:
+            raise InputError(f"standard input, line {number}: {error}") from None
 
 
 def _lines(stream: io.BufferedReader) -> Iterator[str]:

@@ -92,13 +92,13 @@ class Rotator:
         while not self._closing.is_set():
             try:
                 with socket.create_connection(address, _SILENCE_S) as connection:
-                    self._steer(_Rotctld(connection))
+                    self._steer(Rotctld(connection))
             except (OSError, RunError, ValueError) as error:
                 self.position = None
                 self._faults.note(_PART, f"rotctld at {address}: {cause_of(error)}")
                 self._closing.wait(RETRY_S)
 
-    def _steer(self, server: _Rotctld) -> None:
+    def _steer(self, server: Rotctld) -> None:
         reach = server.reach()
         followed, course, aim = None, None, None
         while not self._closing.is_set():
@@ -119,7 +119,9 @@ class Rotator:
             server.command("K" if self._settings.park else "S")
 
 
-class _Rotctld:
+class Rotctld:
+    """The client's side of the protocol. A reply that does not fit it is a RunError."""
+
     def __init__(self, connection: socket.socket) -> None:
         self._connection, self._replies = connection, connection.makefile("rb")
 
