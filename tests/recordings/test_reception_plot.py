@@ -30,7 +30,8 @@ def test_waterfall_has_level_frequency_time_and_gaps_right():
         waterfall.write(piece)
     waterfall.set_time(90)
     waterfall.write(0.1 * tone(-1 / 4, BINS * 1000))
-    level_db, span_s = waterfall.image()
+    power, _, span_s = waterfall.cells(MAX_ROWS, 1)
+    level_db = 10 * np.log10(power + 1e-20)
     assert span_s == 100
     assert MAX_ROWS / 2 < len(level_db) <= MAX_ROWS
     times_s = (np.arange(len(level_db)) + 0.5) * span_s / len(level_db)
@@ -44,7 +45,8 @@ def test_a_bad_sample_spoils_only_its_own_row():
     samples[BINS], samples[2 * BINS + 9] = np.nan, 3e38
     waterfall = Waterfall(1e6)
     waterfall.write(samples)
-    assert np.isfinite(waterfall.image()[0]).all(axis=1).tolist() == [True, False, True, True]
+    power, _, _ = waterfall.cells(MAX_ROWS, 1)
+    assert np.isfinite(power).all(axis=1).tolist() == [True, False, True, True]
 
 
 def test_figure_marks_frames_and_compares_doppler(tmp_path):

@@ -68,9 +68,14 @@ def cost(args: argparse.Namespace) -> None:
         with CrowdFile(traffic, lengths, args.seed) as file:
             heard = file.receive()
         return [
-            *(name, f"{traffic.load:g}", f"{file.seconds:.0f}"),
-            *(len(heard.sent), percent(heard.share)),
-            *(heard.wrong + heard.repeated, f"**{heard.cores:.2f}**", f"{heard.peak_mb:.0f}"),
+            name,
+            f"{traffic.load:g}",
+            f"{file.seconds:.0f}",
+            len(heard.sent),
+            percent(heard.share),
+            heard.wrong + heard.repeated,
+            f"**{heard.cores:.2f}**",
+            f"{heard.peak_mb:.0f}",
         ]
 
     cases = [("sf7", 100), ("sf7", 1000), ("sf10", 30), ("sf10", 300), ("sf12", 30), ("mixed", 30)]

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +87,44 @@ def satellite_fields() -> list[dict[str, Any]]:
     return [choice | {"options": names, "option_labels": labels}, path]
 
 
+def keywords_of(names: Iterable[str]) -> str:
+    """A template for a dictionary of the settings that can change while the graph runs."""
+    entries = [f"    '{name}': ${{{name}}},\n" for name in names if name not in FIXED_ONCE_MADE]
+    return "{\n" + "".join(entries) + "}"
+
+
+def block_file(
+    name: str,
+    fields: list[dict[str, Any]],
+    asserts: list[str | None],
+    keywords: str,
+    notes: list[str],
+    explained: list[Setting],
+) -> str:
+    """`asserts` and `notes` follow the block's own. Its documentation ends with `explained`."""
+    own = DIALOGS[name]
+    fixed = "${sample_rate}, start_time=companion.unix_time(${start_time})"
+    helps = "\n".join(f"{each.label}: {each.help}." for each in explained)
+    block = {
+        "id": f"lora_dts_{name}",
+        "label": own["label"],
+        "category": own["category"],
+        "flags": ["python"],
+        "parameters": fields,
+        "inputs": [{"domain": "stream", "dtype": "complex"}],
+        "outputs": own.get("outputs", DIALOGS["receiver"]["outputs"]),
+        "asserts": [*own.get("asserts", []), *filter(None, asserts)],
+        "templates": {
+            "imports": "from gnuradio import lora_dts\nfrom gnuradio.lora_dts import companion",
+            "make": f"lora_dts.{name}({fixed}, **{keywords})",
+            "callbacks": [f"self.${{id}}.configure(**{keywords})"],
+        },
+        "documentation": "\n\n".join([*own["documentation"], *notes, helps]),
+        "file_format": 1,
+    }
+    return HEADING + yaml.dump(block, Dumper=Dumper, sort_keys=False, width=98)
+
+
 def description(name: str) -> str:
     whole = name == "receiver"
     own = DIALOGS[name]
@@ -96,39 +135,12 @@ def description(name: str) -> str:
     fits = f"sample_rate >= {bw_hz} + 2 * abs(offset_hz)"
     why = "Sample Rate must hold the channel: its bandwidth plus twice its offset"
 
-    entries = [
-        f"    '{s.name}': ${{{s.name}}},\n" for s in settings if s.name not in FIXED_ONCE_MADE
-    ]
-    keywords = "{\n" + "".join(entries) + "}"
+    keywords = keywords_of(each.name for each in settings)
     if whole:
         satellite = SATELLITE.replace("satellite ==", "satellite() ==")
         keywords = f"companion.receiver_settings(\n    ${{{satellite}}}, {keywords})"
-    fixed = "${sample_rate}, start_time=companion.unix_time(${start_time})"
-    block = {
-        "id": f"lora_dts_{name}",
-        "label": own["label"],
-        "category": own["category"],
-        "flags": ["python"],
-        "parameters": fields,
-        "inputs": [{"domain": "stream", "dtype": "complex"}],
-        "outputs": own["outputs"],
-        "asserts": [
-            *own.get("asserts", []),
-            *filter(None, map(check, settings[1:])),
-            f"${{ {fits}  # {why} }}",
-        ],
-        "templates": {
-            "imports": "from gnuradio import lora_dts\nfrom gnuradio.lora_dts import companion",
-            "make": f"lora_dts.{name}({fixed}, **{keywords})",
-            "callbacks": [f"self.${{id}}.configure(**{keywords})"],
-        },
-        "documentation": "\n\n".join(
-            [*own["documentation"], *DIALOGS["documentation"]]
-            + ["\n".join(f"{each.label}: {each.help}." for each in settings)]
-        ),
-        "file_format": 1,
-    }
-    return HEADING + yaml.dump(block, Dumper=Dumper, sort_keys=False, width=98)
+    asserts = [*map(check, settings[1:]), f"${{ {fits}  # {why} }}"]
+    return block_file(name, fields, asserts, keywords, DIALOGS["documentation"], settings)
 
 
 def scanner_description() -> str:
@@ -137,31 +149,9 @@ def scanner_description() -> str:
     shared = [SETTINGS[name] for name in SCAN_DEFAULTS if name not in own["fields"]]
     fields = {each.name: field(each, False) for each in shared}
     fields |= {name: {"id": name} | made for name, made in own["fields"].items()}
-    entries = [
-        f"    '{name}': ${{{name}}},\n" for name in SCAN_DEFAULTS if name not in FIXED_ONCE_MADE
-    ]
-    keywords = "{\n" + "".join(entries) + "}"
-    fixed = "${sample_rate}, start_time=companion.unix_time(${start_time})"
-    block = {
-        "id": "lora_dts_scanner",
-        "label": own["label"],
-        "category": own["category"],
-        "flags": ["python"],
-        "parameters": [fields[name] for name in SCAN_DEFAULTS],
-        "inputs": [{"domain": "stream", "dtype": "complex"}],
-        "outputs": DIALOGS["receiver"]["outputs"],
-        "asserts": [*own["asserts"], *filter(None, map(check, shared))],
-        "templates": {
-            "imports": "from gnuradio import lora_dts\nfrom gnuradio.lora_dts import companion",
-            "make": f"lora_dts.scanner({fixed}, **{keywords})",
-            "callbacks": [f"self.${{id}}.configure(**{keywords})"],
-        },
-        "documentation": "\n\n".join(
-            [*own["documentation"], "\n".join(f"{each.label}: {each.help}." for each in shared)]
-        ),
-        "file_format": 1,
-    }
-    return HEADING + yaml.dump(block, Dumper=Dumper, sort_keys=False, width=98)
+    ordered = [fields[name] for name in SCAN_DEFAULTS]
+    asserts = list(map(check, shared))
+    return block_file("scanner", ordered, asserts, keywords_of(SCAN_DEFAULTS), [], shared)
 
 
 class Dumper(yaml.SafeDumper):

@@ -11,7 +11,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, cause_of
 from ..terminal import ERASE_LINE, harmless
 from .parser import Parser, nearest
 
@@ -109,15 +109,13 @@ def _run_command(name: str, arguments: list[str]) -> int:
 
 
 def _describe(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     if isinstance(error, ValueError | RunError | OSError):
-        return str(error)
+        return cause_of(error)
     if isinstance(error, ImportError):
         return f"{error}; `lora-dts doctor` says what to install"
     if isinstance(error, MemoryError):
         return "out of memory"
-    return f"{type(error).__name__}: {error} (set LORA_DTS_DEBUG=1 for a traceback)"
+    return f"{cause_of(error)} (set LORA_DTS_DEBUG=1 for a traceback)"
 
 
 def _replace_closed_streams() -> None:

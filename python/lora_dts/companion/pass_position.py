@@ -33,9 +33,8 @@ class pass_position(MessageSink):
         self.slider = QtWidgets.QSlider(QtCore.Qt.Orientation.Horizontal)
         self.slider.setRange(math.ceil(rise_s), math.floor(set_s))
         self.slider.setPageStep(_PAGE_S)
-        self.slider.setTracking(
-            False
-        )  # Each jump costs a frame, so a drag counts once, at its end.
+        # Each jump costs a frame, so a drag counts once, at its end.
+        self.slider.setTracking(False)
         self.slider.valueChanged.connect(self._move)
         self.label = QtWidgets.QLabel()
         self.label.setMinimumWidth(
@@ -53,9 +52,8 @@ class pass_position(MessageSink):
         if self.slider.isSliderDown():
             self.label.setText(f"{self.slider.sliderPosition():+d} s")
         elif (time_s := self._time_s) is not None:
-            place = ", not yet risen" * (time_s < self._rise_s) + ", has set" * (
-                time_s > self._set_s
-            )
+            early, late = time_s < self._rise_s, time_s > self._set_s
+            place = ", not yet risen" if early else ", has set" if late else ""
             self.label.setText(f"{time_s:+z.0f} s{place}")
             with QtCore.QSignalBlocker(self.slider):
                 self.slider.setValue(round(min(max(time_s, self._rise_s), self._set_s)))

@@ -14,9 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import __version__, core
-from ..errors import RunError
 from ..listening import MAX_OFFSET_BANDWIDTHS
-from ..studies.workers import cluster_workers, local_workers
+from ..studies.workers import cluster_workers, local_workers, require_version
 from .air import Crowd
 from .models import Overlaps
 from .traffic import Traffic
@@ -129,8 +128,7 @@ class Point:
 
 
 def _run(version: str, point: Point, index: int, stop: threading.Event | None) -> Counts:
-    if version != __version__:
-        raise RunError(f"a worker has gr-lora_dts {__version__}, and this machine {version}")
+    require_version(version)
     return point.run(index, stop)
 
 

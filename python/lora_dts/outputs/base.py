@@ -43,6 +43,11 @@ def unix_time_of(frame: Frame) -> float | None:
     return parse_utc(frame["utc"]) if frame.get("utc") else None
 
 
+def carrier_hz(frame: Frame) -> float:
+    """From the centre of the samples."""
+    return float(frame["offset_hz"] + frame["freq_offset_hz"])
+
+
 def channel_level_dbfs(frame: Frame) -> float:
     """Of the signal and the noise together, which is what a radio's RSSI reads."""
     return float(frame["level_dbfs"] + 10 * math.log10(1 + 10 ** (-frame["snr_db"] / 10)))

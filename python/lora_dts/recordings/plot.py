@@ -24,8 +24,6 @@ MAX_FRAMES = 4000
 MAX_COURSES = 100  # Each has hundreds of points, and more would only overlap.
 MAX_SENDERS = 9  # of a scan, that get a name and a colour of their own
 
-Prediction = Curve
-
 
 class _Mark(NamedTuple):
     label: str
@@ -128,7 +126,7 @@ class ReceptionPlot:
             {**frame, "satellite": name, "offset_hz": from_hz, "freq_offset_hz": higher_hz}
         )
 
-    def figure(self, predicted: Mapping[str, Prediction] | None = None) -> Any:
+    def figure(self, predicted: Mapping[str, Curve] | None = None) -> Any:
         """A Matplotlib figure. `predicted` gives Doppler in Hz from `time_s`, by satellite."""
         from matplotlib.figure import Figure
 
@@ -165,7 +163,7 @@ class ReceptionPlot:
         above.set_title(f"{self._title}: {count}" if self._title else count, parse_math=False)
         return figure
 
-    def save(self, predicted: Mapping[str, Prediction] | None = None) -> None:
+    def save(self, predicted: Mapping[str, Curve] | None = None) -> None:
         self._file.save(self.figure(predicted))
 
     def _reference(self, mark: _Mark, curves: Mapping[str, Curve]) -> Curve | None:
@@ -188,7 +186,7 @@ def _box(mark: _Mark) -> list[tuple[float, float]]:
 
 
 def _draw_doppler(
-    axes: Any, marks: list[_Mark], predicted: Mapping[str, Prediction], span_s: float, kind: str
+    axes: Any, marks: list[_Mark], predicted: Mapping[str, Curve], span_s: float, kind: str
 ) -> None:
     labels = list(dict.fromkeys(mark.label for mark in marks))
     if len(labels) == 1 and len(predicted) == 1:  # These belong together, whatever their names.

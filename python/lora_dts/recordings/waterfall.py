@@ -62,19 +62,12 @@ class Waterfall:
             table[MAX_ROWS // 2 :] = 0
         self._row_slots *= 2
 
-    def image(self) -> tuple[NDArray[np.float64], float]:
-        """dBFS by time and by rising frequency, NaN where nothing came, and the seconds spanned."""
-        rows = max(1, -(-self._end_slot // self._row_slots))
-        with np.errstate(invalid="ignore"):
-            power = self._sums[:rows] / self._counts[:rows, None]
-        level_db = 10 * np.log10(np.fft.fftshift(power, axes=1) + 1e-20)
-        return level_db, rows * self._row_slots * BINS / self.sample_rate
-
     def cells(
         self, most_rows: int, bins: int
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
-        """A coarser `image`, with `bins` in a cell, as mean power. Then, for each row, how many
-        independent powers of noise a cell is the mean of; and the seconds spanned."""
+        """Mean power by time and by rising frequency, with `bins` in a cell and NaN where nothing
+        came. Then, for each row, how many independent powers of noise a cell is the mean of; and
+        the seconds spanned."""
         rows = max(1, -(-self._end_slot // self._row_slots))
         step = -(-rows // most_rows)
         firsts = np.arange(0, rows, step)

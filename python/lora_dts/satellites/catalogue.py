@@ -24,11 +24,14 @@ def shipped_satellites() -> tuple[Satellite, ...]:
     return tuple(sorted(filter(None, map(read_shipped, shipped_files())), key=order))
 
 
+def names_a_file(text: str) -> bool:
+    return os.sep in text or text.lower().endswith((".yaml", ".yml", ".json"))
+
+
 def find_satellite(wanted: FilePath | int) -> Satellite:
     """A satellite by name in any letter case, by NORAD number, or from a YAML or TinyGS file."""
     text = str(wanted).strip()
-    is_path = os.sep in text or text.lower().endswith((".yaml", ".yml", ".json"))
-    if is_path or isinstance(wanted, os.PathLike):
+    if names_a_file(text) or isinstance(wanted, os.PathLike):
         return read_satellite(text)
     key = name_key(text)
     if satellite := read_shipped(key):

@@ -19,9 +19,8 @@ MAX_LAYOUTS = 16
 MAX_FIELDS = 256
 MAX_MARKS = 16
 _MAX_NUMBER = 1e20  # past any 64-bit reading
-_NAME = re.compile(
-    r"[a-z][a-z0-9_]{0,47}"
-)  # It stays plain in a terminal, a page and a CSV header.
+# It stays plain in a terminal, a page and a CSV header.
+_NAME = re.compile(r"[a-z][a-z0-9_]{0,47}")
 
 
 def _number(value: Any) -> float:

@@ -4,30 +4,16 @@
 from __future__ import annotations
 
 import logging
-import os
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..machine import usable_bytes, usable_cores
 
 log = logging.getLogger(__name__)
 
 _MEMORY_SHARE = 0.5  # The rest is for the frames' own receivers, and for other programs.
 _LIVE_SHARE = 0.8  # of the cores, as a live scan aims to use
 _SLOW_RATIO = 3  # of a recording's length: worth a word before the user waits for it
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def usable_bytes() -> int:
-    """The machine's memory, or the container's."""
-    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
-    with suppress(OSError, ValueError):  # It reads "max" if there is no limit.
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits)
 
 
 def check_cost(settings: Any) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .. import telemetry
+from ..outputs.base import carrier_hz, payload_of
 
 if TYPE_CHECKING:
     from ..satellites import Satellite
@@ -25,11 +26,6 @@ _KEPT_PAYLOADS = 8  # to hold against the satellites' signatures
 _FIXED = ("sf", "bw_hz", "invert_iq")
 # A weak frame may be misread in these, so the most frequent value stands.
 _VOTED = ("cr", "crc", "ldro", "sync_word", "preamble", "bytes")
-
-
-def carrier_hz(frame: Mapping[str, Any]) -> float:
-    """From the centre of the samples."""
-    return float(frame["offset_hz"] + frame["freq_offset_hz"])
 
 
 class Transmitter:
@@ -56,7 +52,7 @@ class Transmitter:
         )
         self.least_snr_db = min(self.least_snr_db, frame["snr_db"])
         self.best_snr_db = max(self.best_snr_db, frame["snr_db"])
-        payload = bytes.fromhex(frame["payload"])
+        payload = payload_of(frame)
         self._payloads = [*self._payloads[1 - _KEPT_PAYLOADS :], payload]
         for key, votes in self._votes.items():
             votes[len(payload) if key == "bytes" else frame[key]] += 1

@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..errors import RunError
+from ..errors import cause_of
 
 log = logging.getLogger(__name__)
 
@@ -20,14 +20,6 @@ class Fault(NamedTuple):
     part: str
     message: str
     since_unix_s: float
-
-
-def cause_of(error: BaseException) -> str:
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    if isinstance(error, ValueError | RunError | OSError):
-        return str(error)
-    return f"{type(error).__name__}: {error}"
 
 
 class Faults:

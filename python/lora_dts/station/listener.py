@@ -6,7 +6,6 @@ from __future__ import annotations
 import bisect
 import ctypes
 import math
-import os
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .. import core
+from ..machine import usable_cores
 from ..radios.tuning import needed_rate
 from ..recordings.sample_types import Samples
 from ..units import format_utc
@@ -75,7 +75,7 @@ class Listener:
         self.targets = list(dict.fromkeys(t for ear in self._ears for t in ear.targets))
         searches = [ear.channel.search(sample_rate) for ear in self._ears]
         self._arbiter = Arbiter(searches, prompt=True) if searches else None
-        self._pool = ThreadPoolExecutor(os.cpu_count(), "receiver")
+        self._pool = ThreadPoolExecutor(usable_cores(), "receiver")
         self.samples = 0  # so far
         self._dates: list[tuple[int, float]] = []  # a sample and its Unix time, after each gap
         self._start_unix_s = 0.0

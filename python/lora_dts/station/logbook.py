@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, RunError
+from ..errors import InputError, RunError, cause_of
 from ..orbits import Orbit, Pass
 from ..satellites import Satellite
-from .faults import Faults, Worker, cause_of
+from .faults import Faults, Worker
 from .sky.naming import add_sender
 from .sky.targets import Target
 from .storage.store import FrameRow, PassRow, Store

@@ -19,7 +19,7 @@ from ..outputs.semtech import parse_gateway_id
 from ..radios.select import parse_device
 from ..radios.settings import RadioSettings, parse_gain
 from ..recordings.sample_types import parse_sample_type
-from ..satellites import find_satellite
+from ..satellites.catalogue import find_satellite, names_a_file
 from ..settings import whole_number
 from ..textfile import FilePath, excerpt, printable
 from ..units import parse_number
@@ -240,7 +240,7 @@ def _satellite(folder: Path, value: Any) -> str:
     text = _text(value)
     if text.lower() == ALL_SATELLITES:
         return ALL_SATELLITES
-    if os.sep in text or text.lower().endswith((".yaml", ".yml", ".json")):
+    if names_a_file(text):
         return _path(folder, text)
     find_satellite(text)
     return text

@@ -12,7 +12,7 @@ from collections import Counter
 from contextlib import ExitStack, closing
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, cause_of
 from ..files import Closable, writing
 from ..outputs.opening import open_outputs
 from ..radios.tuning import Band, contains, require
@@ -20,7 +20,7 @@ from ..recordings.sample_types import Samples
 from .extras.commands import Commands
 from .extras.rotator import Rotator
 from .extras.upload import Upload
-from .faults import Faults, cause_of
+from .faults import Faults
 from .feeds.feed import Feed, Limits, Stream
 from .feeds.radio import RadioFeed
 from .listener import Listener

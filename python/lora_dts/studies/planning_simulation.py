@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Callable, Mapping
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -12,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import core
+from ..machine import usable_cores
 from .own_estimator import OwnEstimator, estimator_of
 from .planning import Link, Window
 from .trial import Trial
@@ -60,7 +60,7 @@ def simulated_windows(
         return True
 
     jobs = [(name, first) for name in formats for first in range(0, len(times_s), frames)]
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         try:
             results = [pool.submit(is_usable, *job) for job in jobs]
             pending = set(results)

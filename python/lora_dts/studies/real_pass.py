@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _STEP_S = 1.0  # A spline through these is within 0.01 Hz of a low orbit's Doppler at 868 MHz.
 _MARGIN_S = 300.0  # for frames that start as the satellite sets
-_EARTH_RADIUS_M = 6371e3
+_EARTH_RADIUS_M: float = core.earth_radius_m
 
 
 @dataclass(frozen=True)

@@ -12,12 +12,11 @@ from concurrent import futures
 from dataclasses import dataclass, field
 
 from .. import __version__
-from ..errors import RunError
 from .counts import Counts
 from .grid import Point
 from .results import Row, to_row
 from .trial import Outcomes
-from .workers import Workers, cluster_workers, local_workers
+from .workers import Workers, cluster_workers, local_workers, require_version
 
 _BATCH_S = 0.2  # long enough to hide the cost of handing it out, and short enough to interrupt
 _FIRST_BATCH = 4
@@ -27,8 +26,7 @@ _TICK_S = 0.25
 def _run_batch(
     version: str, point: Point, first: int, frames: int, max_lost: int | None
 ) -> tuple[Outcomes, float]:
-    if version != __version__:
-        raise RunError(f"a worker has gr-lora_dts {__version__}, and this machine {version}")
+    require_version(version)
     start_s = time.perf_counter()
     outcomes = point.send(first, frames, max_lost)
     return outcomes, (time.perf_counter() - start_s) / len(outcomes.lost)

@@ -71,9 +71,8 @@ def draw_curves(axes: Any, rows: Sequence[Row], x: str, y: str = "ser") -> None:
     own = [name for name in names if name not in _STYLES]
     words = isinstance(rows[0][x], str | bool)
     for order, name in enumerate(names):
-        aside = 1.5 * (
-            order - (len(names) - 1) / 2
-        )  # points, so that triangles do not hide each other
+        # In points, so that triangles do not hide each other.
+        aside = 1.5 * (order - (len(names) - 1) / 2)
         points = [row for row in rows if curve_name(row) == name and row["frames"]]
         points = points if x == "estimator" else sorted(points, key=lambda row: row[x])
         at = [(AXES[x].word if words else AXES[x].number)(row[x]) for row in points]

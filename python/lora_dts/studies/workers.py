@@ -12,7 +12,9 @@ from concurrent import futures
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from .. import __version__
 from ..errors import InputError, RunError
+from ..machine import usable_cores
 
 _CONNECT_S = 10
 
@@ -24,12 +26,16 @@ class Workers(NamedTuple):
     size: Callable[[], int]  # A cluster may grow and shrink.
 
 
+def require_version(version: str) -> None:
+    """On a worker, with the version of the machine that sent the work."""
+    if version != __version__:
+        raise RunError(f"a worker has gr-lora_dts {__version__}, and this machine {version}")
+
+
 @contextmanager
 def local_workers(count: int | None, python_estimator: bool) -> Iterator[Workers]:
     """One for each core by default. C++ runs on threads at once; Python needs processes."""
-    if count is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        count = len(affinity(0)) if affinity else os.cpu_count() or 1
+    count = usable_cores() if count is None else count
     executor: futures.Executor
     if python_estimator and count > 1:
         import multiprocessing

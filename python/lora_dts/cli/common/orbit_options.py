@@ -51,7 +51,7 @@ def add_element_options(group: Any, several: bool = False) -> None:
     add("--elements", metavar="FILE", help="orbital elements: TLE, or OMM as JSON, XML or CSV")
     add(
         "--station",
-        type=values.checked(_station),
+        type=station,
         metavar="LAT,LON,ALT_M",
         help="the ground station, in degrees north and east and metres, or a locator like JO32eu",
     )
@@ -254,7 +254,8 @@ def motion(
     return Motion(trajectory, 0.0, start, predicted.has_range, text)
 
 
-def _station(text: str) -> Station:
+@values.checked
+def station(text: str) -> Station:
     from ...orbits import Station
 
     return Station.parse(text)

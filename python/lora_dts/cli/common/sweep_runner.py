@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeVar
 
 from ...errors import InputError, RunError
 from ...files import check_destination
+from ...station.reception.runner import catch_signals
 from ...studies.grid import Point
 from ...studies.results import Row, check_name, counts_to_resume, write_results
 from ...studies.sweep import Sweep
@@ -108,10 +109,7 @@ def finish_study(
 
     # Dask logs a traceback for a lost scheduler, which the sweep reports in one line.
     logging.getLogger("distributed.client").disabled = True
-    caught = [signal.SIGINT, signal.SIGTERM]
-    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-        caught.append(signal.SIGHUP)
-    previous = {each: signal.signal(each, note) for each in caught}
+    previous = catch_signals(note)
     try:
         with progress_bar("points", len(sweep.points), sweep.points_done()) as show:
             sweep.run(args.workers, args.scheduler, tick)

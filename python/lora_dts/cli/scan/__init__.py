@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 from ...errors import InputError
+from ...outputs.base import carrier_hz
 from ...outputs.opening import OutputSettings
-from ...scan.transmitters import Transmitters, carrier_hz
+from ...scan.transmitters import Transmitters
 from ...station.reception.diagnosis import Diagnosis
 from ...station.reception.flowgraph import Frame, Reception
 from ...station.reception.scanning import ScanChannel

@@ -127,7 +127,7 @@ def write_satellite_files(
         path = folder / f"{name}.yaml"
         try:
             check_new(path, args.overwrite)
-        except (InputError, FileExistsError) as error:
+        except InputError as error:
             log.warning("%s", error)
             continue
         replace_file(path, satellite_file(sender, name, args).encode())

@@ -48,12 +48,6 @@ def _estimator(text: str) -> str:
     return name
 
 
-def _station(text: str) -> Any:
-    from ...orbits import Station
-
-    return Station.parse(text)
-
-
 class Setting(NamedTuple):
     option: str
     metavar: str
@@ -124,7 +118,7 @@ PASS = {
         "elements", "FILE", str, "orbital elements: TLE, or OMM as JSON, XML or CSV"
     ),
     "station": Setting(
-        "station", "LAT,LON,ALT_M", values.checked(_station), "or a locator like JO32eu"
+        "station", "LAT,LON,ALT_M", orbit_options.station, "or a locator like JO32eu"
     ),
     "norad": Setting(
         "norad", "N", values.integer(1, 999_999_999), "the object (default: that of --satellite)"

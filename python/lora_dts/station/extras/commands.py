@@ -10,7 +10,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from ..faults import Faults, Worker, cause_of
+from ...errors import cause_of
+from ..faults import Faults, Worker
 
 TIME_LIMIT_S = 120.0
 

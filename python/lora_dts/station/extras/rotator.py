@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import RunError
+from ...errors import RunError, cause_of
 from ...orbits import Orbit, Pass
 from ...textfile import excerpt
-from ..faults import Faults, cause_of
+from ..faults import Faults
 from ..settings import RotatorSettings
 
 EVERY_S = 1.0

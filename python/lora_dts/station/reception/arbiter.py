@@ -38,11 +38,9 @@ class Arbiter:
 
     `channels` are the receivers' core.DetectorSettings. With `prompt`, a good frame near its
     channel waits only as long as a lone one can take to come out, and a copy that cancellation
-    frees later is dropped even if its channel fits better.
-    Without, frames come out in the order of their ends, and the
-    order in which the receivers give them changes nothing. A single channel's frames do not wait.
-
-    Threads must take turns.
+    frees later is dropped even if its channel fits better. Without, frames come out in the order of
+    their ends, and the order in which the receivers give them changes nothing. A single channel's
+    frames do not wait. Threads must take turns.
     """
 
     def __init__(self, channels: Sequence[Any], prompt: bool) -> None:

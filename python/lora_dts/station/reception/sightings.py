@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from ...outputs.base import carrier_hz
+
 # Two channels put a frame within a tenth of a chip and of a bin of the same place.
 _PLACE_CHIPS = 2
 # A ghost is read through the edge of a filter, and lies up to five bins off its source's line.
@@ -45,8 +47,7 @@ class Sighting:
 
     @property
     def carrier_hz(self) -> float:
-        """From the centre of the samples."""
-        return float(self.frame["offset_hz"] + self.frame["freq_offset_hz"])
+        return carrier_hz(self.frame)
 
     @property
     def symbol_s(self) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ... import core
+from ...outputs.base import carrier_hz
 from ...recordings.sample_types import Samples
 from .channels import Channel
 from .excerpt import Excerpt, find_bursts
@@ -23,8 +24,7 @@ class Finding(NamedTuple):
 
     @property
     def carrier_hz(self) -> float:
-        """From the centre of the samples."""
-        return float(self.frame["offset_hz"] + self.frame["freq_offset_hz"])
+        return carrier_hz(self.frame)
 
 
 def survey(

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, cause_of
 from ...orbits.elements import Catalogue, Elements
 from ...satellites import Satellite
-from ..faults import Faults, cause_of
+from ..faults import Faults
 from .download import Download, read_catalogue
 
 _LOOK_EVERY_S = 2.0

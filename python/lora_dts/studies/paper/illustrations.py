@@ -15,7 +15,7 @@ from .scenario import CASES, ESTIMATORS
 
 _OVERSAMPLING = 8
 _FRAME_SYMBOLS = 25
-_EARTH_KM = 6371.0
+_EARTH_KM: float = core.earth_radius_m / 1e3
 _FREQ_HZ: float = DEFAULTS["freq_hz"]
 _BLUE, _RED = "#0072B2", "#D55E00"
 
