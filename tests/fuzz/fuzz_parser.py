@@ -19,7 +19,7 @@ with atheris.instrument_imports(include=["gnuradio.lora_dts"]):
 VALUE = re.compile(rb'[-+]?\d[\d.]*|"[^"\n]*"|[A-Za-z]+')
 ODD_VALUES = [
     *b'0 -1 1e-320 1e308 -1e308 1e999 NaN Infinity .inf null true [] {} [[1]] "" "\\ud800"'.split(),
-    *b"9223372036854775808 4294967296".split(),
+    *b"9223372036854775808 4294967296 -4294967296 255".split(),
     *b'"0001-01-01T00:00:00+23:00" "9999-12-31T23:59:59.9999Z"'.split(),
     *(text.encode() for text in ("9" * 400, "9" * 5000, "\N{SUPERSCRIPT TWO}", "٣", "\x1b[2J")),
 ]

@@ -70,7 +70,8 @@ def _counts_in(record: Row, point: Point) -> Counts:
             )
     counts = Counts(*(value_in(record, key, int) for key in Counts._fields))
     delivered = [getattr(counts, key) for key in RECEIVERS]
-    if min(counts) < 0 or counts.runs > point.max_runs or max(delivered) > counts.sent:
+    runs_fit = counts.runs <= point.max_runs and bool(counts.runs) == bool(counts.sent)
+    if min(counts) < 0 or not runs_fit or max(delivered) > counts.sent:
         raise ValueError("the counts contradict each other")
     version = value_in(record, "lora_dts_version", str)
     if version != __version__ and 0 < counts.runs < point.max_runs:

@@ -121,6 +121,10 @@ def _complete(
         hint = "" if layout.sample_type else " (rtl_sdr writes cu8, GNU Radio cf32)"
         what, options = " or ".join(missing), " and ".join(missing.values())
         raise InputError(f"{part.name} does not say its {what}; give {options}{hint}")
+    if layout.sample_rate and layout.sample_rate < 1:
+        raise InputError(
+            f"{part.name}: a sample rate of {layout.sample_rate:g} S/s is under 1; give --rate HZ"
+        )
 
 
 def _date(layout: Layout, facts: NameFacts) -> str:

@@ -15,6 +15,7 @@ Array = NDArray[np.float64]
 Curve = Callable[[Array], Array]  # Hz, from seconds after the first sample
 
 _MAX_BYTES = 64 << 20  # six hours of `channel --truth`
+_LARGEST = 1e12  # seconds, Hz or Hz/s
 _KEYS = ("sample", "freq_offset_hz", "freq_rate_hz_s")
 # `channel` gives the truth once a second or oftener, so the curve ends this far past its rows.
 _REACH_S = 1.5
@@ -48,6 +49,7 @@ def read_truth(path: FilePath, sample_rate: float) -> Curve:
                 f"{path}, line {number}: not a line of `channel --truth`, with {', '.join(_KEYS)}"
             ) from None
     table = np.array(rows)
-    if not rows or not np.isfinite(table).all() or (np.diff(table[:, 0]) <= 0).any():
+    in_range = rows and (np.abs(table) <= _LARGEST).all()
+    if not in_range or (np.diff(table[:, 0]) * sample_rate < 0.5).any():
         raise InputError(f"{path} must give a shift and a rate at each of some rising times")
     return true_curve(table)

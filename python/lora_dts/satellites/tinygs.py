@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..telemetry import Mark
+from ..telemetry.layout import MAX_PAYLOAD_BYTES
 from ..textfile import check_keys, excerpt
 from .fields import (
     LDRO_WORDS,
@@ -77,9 +78,11 @@ def _filter(value: Any, where: str) -> tuple[Mark, ...]:
     numbers = [number_of(each) for each in value] if isinstance(value, list) else [-1.0]
     if not numbers or numbers[0] == 0:
         return ()
-    if not all(n in range(256) for n in numbers) or len(numbers) < 2 + numbers[0]:
+    is_whole = all(n in range(256) for n in numbers) and len(numbers) >= 2 + numbers[0]
+    if not is_whole or numbers[0] + numbers[1] > MAX_PAYLOAD_BYTES:
         _log.warning(
-            "%s: filter is not a count, an offset and that many bytes (it is ignored)", where
+            "%s: filter is not a count, an offset and that many bytes of a payload (it is ignored)",
+            where,
         )
         return ()
     count, at, *data = map(int, numbers)

@@ -94,7 +94,8 @@ def value_in(record: Mapping[str, Any], key: str, kind: type, optional: bool = F
             raise ValueError  # It may separate thousands.
         number = float(text.replace(",", "."))
         largest = 2**31 if key in ("payload_bytes", "fft_padding") else 2**53
-        if math.isfinite(number) and (kind is float or number == int(number) < largest):
+        is_whole = number.is_integer() and abs(number) < largest
+        if math.isfinite(number) and (kind is float or is_whole):
             return kind(number)
     except (KeyError, ValueError):
         pass

@@ -19,6 +19,7 @@ _PLAIN_BYTES = 32  # for a satellite with no layout
 _ORBIT_S = 5700  # Power and temperature follow the sun, once an orbit.
 _BEACON_S = 30
 _NOISE = 0.02  # of a value's swing
+_LARGEST_RAW = 3e38  # that every type can be given; a tiny scale asks for more
 # By the end of a field's name: the middle and the swing of a small satellite's values.
 _USUAL = {
     "v": (3.9, 0.25),
@@ -82,6 +83,7 @@ def _value(name: str, time_s: float, rng: Generator) -> float:
 
 def _packed(field: Field, raw: float, payload: bytearray) -> bytes:
     """A counter that does not fit wraps round. Other fields in the same bytes keep their bits."""
+    raw = min(max(raw, -_LARGEST_RAW), _LARGEST_RAW)
     if field.type.startswith("f"):
         return struct.pack(field.float_format, raw)
     lowest = field.bits[0] if field.bits else 0

@@ -75,6 +75,10 @@ def routes(view: StationView) -> Blueprint:
 
 def _takes(*names: str) -> None:
     """A misspelt filter would otherwise give everything, and look like an answer."""
+    try:
+        request.query_string.decode()
+    except UnicodeDecodeError:
+        abort(400, "the query is not UTF-8")
     for name in request.args.keys() - {*names, "_"}:  # Some clients add `_` to get past caches.
         abort(400, f"unknown parameter {excerpt(name)}; this route takes {', '.join(names)}")
 

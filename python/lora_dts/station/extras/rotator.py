@@ -136,6 +136,12 @@ class Rotctld:
         """Its protocol's version, its model, four limits, and from version 1 more up to "done"."""
         version, _model = self._number(self._ask("\\dump_state")), self._line()
         reach = Reach._make(self._number(self._line()) for _ in Reach._fields)
+        low, high, lowest, highest = reach
+        if low > high or lowest > highest:
+            raise RunError(
+                f"its limits are out of order: azimuth {low:g} to {high:g}, "
+                f"elevation {lowest:g} to {highest:g}"
+            )
         for _ in range(_MAX_STATE_LINES if version else 0):
             if self._line() == "done":
                 break

@@ -12,6 +12,7 @@ from pathlib import Path
 from ...errors import InputError, RunError
 from ...files import replace_file, writing
 from ...orbits.elements import MAX_BYTES, Catalogue
+from ...textfile import parse_json
 from ..http import Refused, Unreachable, request
 
 RENEW_S = 6 * 3600.0
@@ -27,6 +28,16 @@ class _History:
     fetched_unix_s: float | None = None
     problem: str = ""
     stopped: bool = False  # by a reply other than 200, until a person has looked
+
+
+def _read_history(path: Path) -> _History:
+    kept = parse_json(path.read_bytes().decode(), str(path))
+    history = _History(**{key: kept[key] for key in asdict(_History())})
+    fetched_s = 0 if history.fetched_unix_s is None else history.fetched_unix_s
+    sound = all(abs(each) < 1e12 for each in (history.tried_unix_s, history.wait_s, fetched_s))
+    if not (sound and isinstance(history.problem, str) and isinstance(history.stopped, bool)):
+        raise ValueError(f"{path} is damaged")
+    return history
 
 
 def read_catalogue(path: Path) -> tuple[Catalogue, int]:
@@ -45,9 +56,7 @@ class Download:
         self.cache = folder / f"{hashlib.sha256(url.encode()).hexdigest()[:16]}.txt"
         self._history_file = self.cache.with_suffix(".json")
         try:
-            kept = json.loads(self._history_file.read_bytes())
-            self._history = _History(**{key: kept[key] for key in asdict(_History())})
-            self._history.tried_unix_s += 0.0 * self._history.wait_s  # They must be numbers.
+            self._history = _read_history(self._history_file)
         except FileNotFoundError:
             self._history = _History()
         except (OSError, ValueError, LookupError, TypeError):  # Unknown, so taken to be just now.
