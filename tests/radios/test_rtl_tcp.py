@@ -92,10 +92,10 @@ def test_no_server_and_another_kind_of_server_are_named():
 def test_the_ways_to_write_a_server(text, address):
     _, arguments = parse_device(text)
     if address:
-        assert rtl_tcp._address(arguments) == address
+        assert rtl_tcp.server_address(arguments) == address
     else:
         with pytest.raises(InputError, match="rtl_tcp=HOST:PORT"):
-            rtl_tcp._address(arguments)
+            rtl_tcp.server_address(arguments)
 
 
 def test_what_the_flowgraph_is_too_slow_for_is_one_marked_overflow():
