@@ -158,7 +158,7 @@ parameters:
   default: 'True'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: ${ 'all' if estimator != 'tracking' else 'part' if cancel == True else 'none' }
+  hide: ${ 'part' if cancel == True else 'none' }
 - id: cancel_delay_s
   label: Longest Delay (s)
   category: Cancellation
@@ -166,8 +166,7 @@ parameters:
   default: None
   options: [None]
   option_labels: [Automatic]
-  hide: ${ 'all' if estimator != 'tracking' or not cancel else 'part' if cancel_delay_s == None else
-    'none' }
+  hide: ${ 'all' if not cancel else 'part' if cancel_delay_s == None else 'none' }
 - id: live
   label: Live Input
   category: Cancellation
@@ -175,7 +174,7 @@ parameters:
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-  hide: ${ 'all' if estimator != 'tracking' or not cancel else 'part' if live == False else 'none' }
+  hide: ${ 'all' if not cancel else 'part' if live == False else 'none' }
 - id: max_wrong_chance
   label: Max Wrong Chance
   category: Delivery

@@ -351,3 +351,13 @@ def test_fields_that_do_not_apply_are_hidden(name, fields, shown, hidden, drawin
     assert set(hidden.split()) <= all_hidden
     assert not set(shown.split()) & all_hidden
     assert not any("Failed to eval" in text for text in block.get_error_messages())
+
+
+@pytest.mark.parametrize("kind", DESCRIPTIONS)
+def test_it_can_be_drawn(drawing, kind):
+    """Only the window works out which fields are hidden. A rule that fails there disables Run."""
+    block = drawing.add(kind, "block")
+    before = drawing.errors()
+    assert {field.hide for field in block.params.values()} <= {"all", "part", "none"}
+    after = [text for text in drawing.graph.get_error_messages() if "not connected" not in text]
+    assert after == before

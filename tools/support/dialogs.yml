@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-# What Companion's dialogs for the Receiver and the Frame Detector need beyond the declared settings.
-# tools/generate reads it. A plain number or flag needs no entry. An entry's keys replace those of
-# Companion's parameter, but for these:
+# What Companion's dialogs for the Receiver, the Frame Detector and the Scanner need beyond the
+# declared settings. tools/generate reads it. A plain number or flag needs no entry.
+# An entry's keys replace those of Companion's parameter, but for these:
 #   choices         a drop-down's values and their labels
 #   check           an assertion, in place of the declared range
 #   hidden          when the field does not apply
 #   minor           when the block's face leaves it out; by default, while it has its default
 #   from_satellite  a satellite gives it
+#   tracking_only   it does not apply under another estimator
 fields:
   # A new flowgraph's samp_rate of 32000 is too low for the default bandwidth.
   sample_rate: {default: 250e3 if samp_rate == 32000 else samp_rate, minor: false}
@@ -63,9 +64,9 @@ fields:
     default: ''
     check: 'not start_time or companion.unix_time(start_time) >= 0  # Start Time is like 2026-03-01T18:30:00Z, or Unix seconds'
     minor: not start_time
-  cancel: {hidden: "estimator != 'tracking'"}
-  cancel_delay_s: {hidden: "estimator != 'tracking' or not cancel"}
-  live: {hidden: "estimator != 'tracking' or not cancel"}
+  cancel: {tracking_only: true}
+  cancel_delay_s: {tracking_only: true, hidden: not cancel}
+  live: {tracking_only: true, hidden: not cancel}
 
 satellite:
 - {id: satellite, label: Satellite, dtype: string, hide: "${ 'part' if not satellite else 'none' }"}

@@ -33,7 +33,8 @@ def literal(value: Any) -> str:
     return format(value, "g").replace("+0", "") if isinstance(value, float) else repr(value)
 
 
-def field(setting: Setting, by_satellite: bool) -> dict[str, Any]:
+def field(setting: Setting, of_receiver: bool) -> dict[str, Any]:
+    """Only the Receiver has a satellite or an estimator that can hide a field."""
     own = dict(DIALOGS["fields"].get(setting.name, {}))
     made: dict[str, Any] = {"id": setting.name, "label": setting.label}
     made["label"] += f" ({setting.unit})" if setting.unit else ""
@@ -52,7 +53,8 @@ def field(setting: Setting, by_satellite: bool) -> dict[str, Any]:
     if choices:
         made |= {"options": list(choices), "option_labels": list(choices.values())}
 
-    hidden = ["satellite"] * (own.pop("from_satellite", False) and by_satellite)
+    hidden = ["satellite"] * (own.pop("from_satellite", False) and of_receiver)
+    hidden += ["estimator != 'tracking'"] * (own.pop("tracking_only", False) and of_receiver)
     hidden += [own.pop("hidden")] if "hidden" in own else []
     own.pop("check", None)
     minor = own.pop("minor", f"{setting.name} == {made['default']}")
