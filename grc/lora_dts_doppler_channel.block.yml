@@ -397,9 +397,9 @@ documentation: >-
 
 
   Position is the time at the first sample: from the highest point of an orbit's pass, or from a
-  file's first line. Setting it while the graph runs jumps there, and so does a number at the
-  port position. Time is the count of samples, so
-  the Transmitter needs a gap or continuous output for the pass to go on between frames.
+  file's first line. Setting it while the graph runs jumps there, and so does a number at the port
+  position. Time is the count of samples, so the Transmitter needs a gap or continuous output for the
+  pass to go on between frames.
 
 
   A Doppler file has lines of Unix seconds and Hz, and a range file lines of seconds and metres.
