@@ -121,7 +121,8 @@ frame choose_payload(std::vector<block_list>& blocks, const frame_info& info,
         const double odds = wrong_odds(blocks, ranks, info) + info.length_doubt;
         result.payload = payload;
         result.crc = format.crc ? crc_status::ok : crc_status::none;
-        result.wrong_chance = std::max((odds + info.track_doubt) / (1 + odds), least_wrong_chance);
+        const double on_track = std::max(odds / (1 + odds), least_wrong_chance);
+        result.wrong_chance = on_track + info.track_doubt * (1 - on_track);
         break;
     }
     return result;

@@ -21,7 +21,8 @@ constexpr double unusual_nibble_chance = 0.003; // of each
 constexpr float shrunk_share = 0.75F, usual_gain = 0.1F;
 // The first few blocks leave less open than a whole frame, whose CRC is to choose among its paths.
 constexpr size_t whole_paths = 192, partial_paths = 32;
-constexpr size_t symbols_ahead = 10; // to the end of the next block at 4/5
+constexpr double least_move_share = 1.0 / 16; // of a symbol: the meter makes no smaller move
+constexpr size_t symbols_ahead = 10;          // to the end of the next block at 4/5
 
 bool are_unclear(const std::vector<free_peak>& peaks)
 {
@@ -90,6 +91,7 @@ public:
 
 private:
     free_peak measure(const chirp& sent);
+    void look_back(size_t first_unread);
     bool read_downchirps();
     void read_sync();
     bool read_data();
@@ -120,6 +122,28 @@ free_peak jump_reader::measure(const chirp& sent)
     return peak;
 }
 
+/// A move of the timing may show only some chirps after it. Windows that were off their chirps till
+/// then pulled their peaks, so those are measured again.
+void jump_reader::look_back(size_t first_unread)
+{
+    const sync_state moved = d_peaks.back().state;
+    if (!d_peaks.back().alone)
+        return;
+    for (size_t i = d_peaks.size() - 1; i-- > first_unread;) {
+        free_peak& peak = d_peaks[i];
+        if (std::abs(peak.state.delay - moved.delay) < least_move_share * d_reader.chips())
+            return;
+        sync_state state = peak.state;
+        state.delay = moved.delay;
+        free_peak again = measure_peak(d_reader, peak.sent, state);
+        if (again.amplitude <= peak.amplitude)
+            return;
+        again.bin -= peak.sent.value;
+        compare_size(again, d_peaks[i - 1], d_peaks[i + 1]);
+        peak = again;
+    }
+}
+
 /// Returns false if they are not there.
 bool jump_reader::read_downchirps()
 {
@@ -144,11 +168,13 @@ void jump_reader::read_sync()
 bool jump_reader::read_data()
 {
     const size_t first = d_peaks.size();
+    int slot_in_hand = 0;
     const auto peak_of = [&](int slot) -> const free_peak& {
         while (d_peaks.size() <= first + slot) {
             const chirp sent =
                 data_chirp(d_task.format, static_cast<int>(d_peaks.size() - first), 0);
             d_peaks.emplace_back(measure(sent)).bin -= sent.value;
+            look_back(first + slot_in_hand);
             compare_size(d_peaks.end()[-2], d_peaks.end()[-3], d_peaks.back());
             compare_size(d_peaks.back(), d_peaks.end()[-2], d_peaks.end()[-2]);
             // Before the last block, later parity tells a scrap from a fall of the gain.
@@ -159,6 +185,7 @@ bool jump_reader::read_data()
         return d_peaks[first + slot];
     };
     for (int slot = 0, symbol = 0, holes = 0; slot < d_layout.slots; slot++) {
+        slot_in_hand = slot;
         const double steadiness =
             slot < static_cast<int>(d_task.steadiness.size()) ? d_task.steadiness[slot] : 0;
         if (d_layout.is_midamble(slot)) {

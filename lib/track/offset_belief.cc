@@ -18,6 +18,8 @@ constexpr double repeat_variance = square(0.15);
 constexpr double blur_variance = square(0.45);
 // So does a window that is off its chirp, as the first few after a far jump of the timing may be.
 constexpr double far_bins = 4, settling_chirps = 3.5;
+// A larger jump shrinks the chirp that it cuts, unless it comes just between two.
+constexpr double cutting_bins = 1.5;
 constexpr double split_share = 0.8; // of such peaks; the others are pulled by noise
 // No peak is placed better than this, and a poor oscillator wanders by this in a symbol.
 constexpr double least_variance = square(0.02), wander_variance = square(0.015);
@@ -97,12 +99,15 @@ double offset_belief::stay(double error, const free_peak& peak, double steadines
     if (d_jumps > 0 && d_at - d_last_at < 2) // the peak at the jump may have been pulled
         d_last_size += spread[0] * weight * error;
     d_split = if_blurred / (if_clean + if_blurred);
+    d_last_split_odds = peak.split_odds;
     return std::log((1 - chance) * (if_clean + if_blurred));
 }
 
 double offset_belief::jump(double error, const free_peak& peak)
 {
-    const double chance = jump_chance();
+    const bool cuts = std::abs(error) > cutting_bins;
+    const double chance =
+        jump_chance() * (cuts ? std::min((d_last_split_odds + peak.split_odds) / 2, 1.0) : 1);
     const double own = peak.variance + d_scatter + least_variance,
                  spread = d_covariance(0, 0) + own;
     const double any_size = 1 / (2 * std::log1p(d_model->chips / 2) * (1 + std::abs(error)));
@@ -119,6 +124,7 @@ double offset_belief::jump(double error, const free_peak& peak)
     d_last_at = d_at;
     d_last_size = error;
     d_split = 0;
+    d_last_split_odds = peak.split_odds;
     d_jumps++;
     d_moved = d_moved || square(error) > square(max_deviations) * spread;
     return std::log(chance * density);

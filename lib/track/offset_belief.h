@@ -24,7 +24,11 @@ public:
     double stay(double error, const free_peak& peak, double steadiness = 0);
     double jump(double error, const free_peak& peak);
     /// Takes a chirp that has no peak, most often for a jump inside it.
-    void miss() { d_split = 0.5; }
+    void miss()
+    {
+        d_split = 0.5;
+        d_last_split_odds = 1;
+    }
 
     double bins() const { return d_state[0]; }
     double slope() const { return d_state[1]; }
@@ -49,6 +53,7 @@ private:
     bool d_moved;
     int d_jumps = 0;
     double d_split = 0; ///< the chance that the last chirp had a jump inside it, not yet taken
+    double d_last_split_odds = 1; ///< that the last chirp was cut, by its size
     double d_last_at = 0;
     double d_last_size = 0;
     double d_last_interval = 0;

@@ -14,17 +14,23 @@ constexpr size_t far_paths = 4;       // only the likeliest try every value, whi
 constexpr double likeliest_jump = -1; // its log likelihood, when it is due and repeats its size
 constexpr int near_values = 2;        // on each side of the nearest
 constexpr double max_pull_bins = 1.3; // by which a far jump leaves the next peaks off
+constexpr double either_way_bins = 0.2;            // a peak this near halfway between two values
 constexpr double sawtooth_variance = square(0.22); // of steps of up to a bin, every few chirps
 constexpr double sawtooth_chance = 0.1;
 // A peak is no chirp's if it is one of the noise's, of which the meter tries about this many for
 // each bin, or by rare interference.
 constexpr double noise_peaks = 50;
+// One with a rival may be the lesser piece of a chirp that a jump has cut.
+constexpr double rivalled_erasure_chance = 0.1;
 constexpr double min_erasure_chance = 1e-4, scrap_erasure_chance = 0.5, max_erasure_chance = 0.9;
 
 double erasure_chance(const free_peak& peak, int chips)
 {
     return std::clamp(noise_peaks * chips * std::exp(-double{peak.esn0()}),
-                      peak.scrap ? scrap_erasure_chance : min_erasure_chance, max_erasure_chance);
+                      peak.scrap   ? scrap_erasure_chance
+                      : peak.alone ? min_erasure_chance
+                                   : rivalled_erasure_chance,
+                      max_erasure_chance);
 }
 
 int nearest_value(double bins, const block_code& code)
@@ -75,6 +81,28 @@ void peak_paths::offer_erased(const path& from, const free_peak& peak)
     keep(next);
 }
 
+/// Whether `block` passes its next parity check with the values `shift` above `bins`, from index
+/// `next` on. A peak that lies well between two values may be either.
+bool peak_paths::can_pass(partial_block block, const std::vector<double>& bins, size_t next,
+                          int shift) const
+{
+    if (next == bins.size())
+        return false;
+    if (block.complete())
+        block = partial_block(later_block(d_format));
+    const double at = shift + bins[next];
+    if (const std::optional<int> required = block.required())
+        return std::abs(std::remainder(at - *required, d_chips)) < max_pull_bins;
+    const auto passes_with = [&](int value) {
+        partial_block longer = block;
+        longer.push(value);
+        return can_pass(longer, bins, next + 1, shift);
+    };
+    const int low = nearest_value(at - either_way_bins, block.code()),
+              high = nearest_value(at + either_way_bins, block.code());
+    return passes_with(low) || (high != low && passes_with(high));
+}
+
 /// The values that would let the symbols from here on pass their next parity check, if the offset
 /// jumps here and then runs on.
 std::vector<int> peak_paths::far_values(const path& from, const std::vector<free_peak>& ahead) const
@@ -83,22 +111,27 @@ std::vector<int> peak_paths::far_values(const path& from, const std::vector<free
     for (const free_peak& peak : ahead)
         apart.push_back(peak.bin - from.offset.bins_at(peak.state.at) - ahead[0].bin +
                         from.offset.bins());
-    const auto passes = [&](int first) {
-        partial_block block = from.block;
-        for (const double bins : apart) {
+    // The jump has pulled the first peak, one way or the other, off the grid of those after it.
+    const int step = from.block.code().step();
+    cf32 grid;
+    for (size_t i = 1; i < apart.size(); i++)
+        grid += phasor(apart[i] / step);
+    const double pull = -std::arg(grid) / two_pi * step;
+    for (size_t i = 1; i < apart.size(); i++)
+        apart[i] += pull;
+
+    std::vector<int> values;
+    for (int value = 0; value < d_chips; value += step) {
+        const auto passes = [&](int later) {
+            partial_block block = from.block;
             if (block.complete())
                 block = partial_block(later_block(d_format));
-            const int value = nearest_value(first + bins, block.code());
-            if (const std::optional<int> required = block.required())
-                return std::abs(std::remainder(first + bins - *required, d_chips)) < max_pull_bins;
             block.push(value);
-        }
-        return false;
-    };
-    std::vector<int> values;
-    for (int value = 0; value < d_chips; value += from.block.code().step())
-        if (passes(value))
+            return can_pass(block, apart, 1, later);
+        };
+        if (passes(value) || passes(value - (pull > 0 ? step : -step)))
             values.push_back(value);
+    }
     return values;
 }
 

@@ -66,6 +66,8 @@ private:
     double error_of(const path& from, const free_peak& peak, int value) const;
     void offer(const path& from, const free_peak& peak, int value, double prior);
     void offer_erased(const path& from, const free_peak& peak);
+    bool can_pass(partial_block block, const std::vector<double>& bins, size_t next,
+                  int shift) const;
     std::vector<int> far_values(const path& from, const std::vector<free_peak>& ahead) const;
     bool take_symbol(branch& next) const;
     void keep(branch next);

@@ -157,8 +157,10 @@ JUMPS: dict[str, dict[str, Any]] = {
 
 
 def under(link: Link, condition: str) -> Link:
-    changes = {**CONDITIONS, **JUMPS}[condition]
-    return replace(link, **changes)
+    """Several conditions are joined by +."""
+    for name in condition.split("+"):
+        link = replace(link, **{**CONDITIONS, **JUMPS}[name])
+    return link
 
 
 PILOTS = {

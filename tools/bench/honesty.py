@@ -33,6 +33,7 @@ WRONG_PAYLOAD_CASES = [
     Case("sf10-zenith", "plain", -20.5, 50),
     *(Case("sf7-zenith", jump, -3.8, 30) for jump in JUMPS),
     Case("sf7-zenith", "lost-samples", -8.8, 30),
+    Case("sf7-zenith", "no-crc+lost-samples", -3.8, 30),
 ]
 
 
