@@ -6,7 +6,8 @@
 namespace gr::lora_dts {
 
 channel_watch::channel_watch(const detector_settings& settings)
-    : d_input(settings.sample_rate, settings.bw_hz * settings.oversampling(), settings.offset_hz),
+    : d_input(settings.sample_rate, settings.bw_hz * settings.oversampling(), settings.offset_hz,
+              settings.bank),
       d_both_polarities(!settings.invert_iq)
 {
     for (const int sf : std::set<int>(settings.sfs.begin(), settings.sfs.end()))

@@ -52,6 +52,15 @@ inline double log_i0(double x)
     return std::log(sum);
 }
 
+inline double sinc(double x) { return x == 0 ? 1 : std::sin(pi * x) / (pi * x); }
+
+/// The window, from -1 to 1, of a filter that stops 60 dB.
+inline double kaiser_60_db(double x)
+{
+    constexpr double beta = 5.65;
+    return std::abs(x) < 1 ? std::exp(log_i0(beta * std::sqrt(1 - x * x)) - log_i0(beta)) : 0;
+}
+
 /// The phase of upchirp 0 of `n` chips, against the sample.
 inline sweep upchirp_sweep(int n, int oversampling)
 {

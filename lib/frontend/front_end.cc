@@ -1,39 +1,62 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/front_end.h"
 
+#include <gnuradio/lora_dts/detector.h>
+
 #include "dsp/maths.h"
 
 namespace gr::lora_dts {
 
-front_end::front_end(double input_rate, double output_rate, double offset_hz)
+front_end::front_end(double input_rate, double output_rate, double offset_hz,
+                     const std::shared_ptr<filter_bank>& shared)
     : d_ratio(input_rate / output_rate),
-      d_shift{0, -offset_hz / input_rate, 0},
-      d_block(static_cast<size_t>(std::ceil(tone_canceller::block * d_ratio))),
-      d_resampler(d_ratio)
+      d_decimation(filter_bank::decimation(input_rate, output_rate)),
+      d_block_size(static_cast<size_t>(std::ceil(tone_canceller::block * d_ratio))),
+      d_resampler(d_ratio / d_decimation)
 {
+    if (d_decimation > 1) {
+        d_band = std::make_unique<sub_band>(shared ? shared : make_filter_bank(input_rate),
+                                            input_rate, d_decimation, offset_hz);
+        d_block_size = d_band->hop();
+        offset_hz -= d_band->centre_hz();
+    } else {
+        d_block.resize(d_block_size);
+    }
+    d_shift.freq = -offset_hz / input_rate * d_decimation;
 }
 
 size_t front_end::fill(const cf32* samples, size_t count)
 {
-    const size_t taken = std::min(count, d_block.size() - d_filled);
-    std::copy_n(samples, taken, &d_block[d_filled]);
+    const size_t taken = std::min(count, d_block_size - d_filled);
+    if (d_band)
+        d_band->offer(d_samples, samples, taken);
+    else
+        std::copy_n(samples, taken, &d_block[d_filled]);
     d_filled += taken;
     d_samples += taken;
-    if (d_filled == d_block.size())
+    if (d_filled == d_block_size)
         process_block();
     return taken;
 }
 
 void front_end::pad()
 {
-    std::fill(d_block.begin() + static_cast<long>(d_filled), d_block.end(), cf32());
+    if (d_band)
+        d_band->end_stream();
+    else
+        std::fill(d_block.begin() + static_cast<long>(d_filled), d_block.end(), cf32());
     process_block();
 }
 
 void front_end::process_block()
 {
-    if (d_filled > 0)
+    if (d_band) {
+        sub_band::block next = d_band->take();
+        d_block = std::move(next.samples);
+        d_bad_samples = next.bad_samples;
+    } else if (d_filled > 0) {
         d_bad_samples += d_blanker.clean(d_block.data(), d_filled);
+    }
     d_filled = 0;
     if (d_shift.freq != 0) {
         mix(d_block.data(), d_block.data(), d_block.size(), d_shift);

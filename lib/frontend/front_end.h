@@ -4,6 +4,7 @@
 #include "dsp/kernels.h"
 #include "dsp/sample_view.h"
 #include "frontend/blanker.h"
+#include "frontend/filter_bank.h"
 #include "frontend/resampler.h"
 #include "frontend/tone_canceller.h"
 
@@ -14,8 +15,10 @@ namespace gr::lora_dts {
 class front_end
 {
 public:
-    /// `offset_hz` is the channel's centre less the input's.
-    front_end(double input_rate, double output_rate, double offset_hz);
+    /// `offset_hz` is the channel's centre less the input's. A much faster input goes through a
+    /// filter bank first: `shared`, or else one of its own.
+    front_end(double input_rate, double output_rate, double offset_hz,
+              const std::shared_ptr<filter_bank>& shared = nullptr);
 
     /// Takes samples up to the end of the current block and returns how many that was.
     size_t fill(const cf32* samples, size_t count);
@@ -43,8 +46,11 @@ private:
     void process_block();
 
     double d_ratio;
+    int d_decimation; ///< by the filter bank
+    std::unique_ptr<sub_band> d_band;
     sweep d_shift;
-    std::vector<cf32> d_block;
+    size_t d_block_size;       ///< in input samples
+    std::vector<cf32> d_block; ///< of the input, or of the band
     size_t d_filled = 0;
     blanker d_blanker;
     resampler d_resampler;

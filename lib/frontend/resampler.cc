@@ -10,19 +10,11 @@ namespace {
 
 // Kaiser's formulas give 60 dB for a transition of 0.2 of the output rate.
 constexpr double half_span = 9; // output samples
-constexpr double kaiser_beta = 5.65;
 // Taking the nearest of this many phases in an output sample leaves an error of -55 dB.
 constexpr double phases_per_output = 256;
 constexpr int lanes = 8; // a wider vector than the processor's own would be kept in memory
 
-double kernel(double t)
-{
-    if (std::abs(t) >= half_span)
-        return 0;
-    const double window =
-        std::exp(log_i0(kaiser_beta * std::sqrt(1 - square(t / half_span))) - log_i0(kaiser_beta));
-    return t == 0 ? window : window * std::sin(pi * t) / (pi * t);
-}
+double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 
 /// Works out `together` outputs side by side, since each sum must wait for its own last term.
 template <size_t together>
@@ -70,7 +62,6 @@ resampler::resampler(double ratio)
       d_taps(static_cast<int>(std::ceil(2 * half_span * ratio / 8)) * 8),
       d_phases(static_cast<int>(std::ceil(phases_per_output / ratio))),
       d_filters(static_cast<size_t>(d_phases + 1) * 2 * d_taps),
-
       d_first(1 - d_taps / 2)
 {
     std::fill_n(d_input.extend(-d_first), -d_first, cf32());

@@ -4,8 +4,7 @@
 #include "dsp/fft.h"
 #include "dsp/maths.h"
 #include "search/phase_fit.h"
-
-#include <volk/volk.h>
+#include "search/ridge_kernels.h"
 
 #include <map>
 #include <mutex>
@@ -13,7 +12,6 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr float max_magnitude = 8000; // in a row's units; eight of these fit in 16 bits
 // The noise is taken near the middle of the spectrum, but as at least this share of the whole's
 // mean: a strong frame's peak may lie further out, and its skirt must not pass for a peak itself.
 constexpr float least_noise_share = 0.4F;
@@ -23,7 +21,6 @@ constexpr int length = ridge::length;
 constexpr int slopes_per_bin = length - 1; // neighbours part by one bin over a ridge
 constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off costs 0.5 dB
 constexpr float unit = 8;                  // the noise's rms magnitude in a row
-constexpr int cap = 31;                    // eight of these fit in a byte
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
 constexpr int near_best_sum = 16;    // with no threshold, no lower sum can be the best ridge's
@@ -45,45 +42,6 @@ const cf32* shared_reference(const search_space& space, int slope)
                  -(upchirp_sweep(space.chips, space.oversampling) + bend + sweep{0, 0.5, 0}));
     }
     return reference.data();
-}
-
-/// Writes 2 n magnitudes: each bin's, and the one halfway to the next. Interpolating that from
-/// four bins keeps 90 % of a tone's energy, for far less than an FFT of twice the size.
-LORA_DTS_VECTORISED void quantise(const cf32* bins, int n, float scale, uint16_t* full,
-                                  uint8_t* capped)
-{
-    const auto* f = reinterpret_cast<const float*>(bins);
-    const float half_scale = scale / std::sqrt(2 + 2.F / 9);
-#pragma omp simd
-    for (int i = 0; i < n; i++) {
-        const int k = 2 * i;
-        const float re = f[k] - f[k + 2] + (f[k - 2] - f[k + 4]) * (1.F / 3);
-        const float im = f[k + 1] - f[k + 3] + (f[k - 1] - f[k + 5]) * (1.F / 3);
-        const float whole = std::sqrt(f[k] * f[k] + f[k + 1] * f[k + 1]) * scale + 0.5F;
-        const float half = std::sqrt(re * re + im * im) * half_scale + 0.5F;
-        full[k] =
-            static_cast<uint16_t>(static_cast<int>(whole < max_magnitude ? whole : max_magnitude));
-        full[k + 1] =
-            static_cast<uint16_t>(static_cast<int>(half < max_magnitude ? half : max_magnitude));
-    }
-#pragma omp simd
-    for (int i = 0; i < 2 * n; i++)
-        capped[i] = static_cast<uint8_t>(full[i] < cap ? full[i] : cap);
-}
-
-/// Returns the largest sum.
-LORA_DTS_VECTORISED uint8_t add_rows(const uint8_t* const* rows, int n, uint8_t* __restrict sums)
-{
-    const uint8_t *a = rows[0], *b = rows[1], *c = rows[2], *d = rows[3];
-    const uint8_t *e = rows[4], *f = rows[5], *g = rows[6], *h = rows[7];
-    uint8_t top = 0;
-    for (int i = 0; i < n; i++) {
-        const auto sum =
-            static_cast<uint8_t>(a[i] + b[i] + c[i] + d[i] + e[i] + f[i] + g[i] + h[i]);
-        sums[i] = sum;
-        top = top > sum ? top : sum;
-    }
-    return top;
 }
 
 /// The first index from `start` on with at least `floor`, or the size. Such sums are rare.
@@ -111,7 +69,8 @@ float strength_of(std::array<uint16_t, length> sizes)
     for (const auto* first = sizes.begin(); first + length / 2 <= sizes.end(); ++first)
         piece = std::max(piece, *std::min_element(first, first + length / 2));
     std::nth_element(sizes.begin(), sizes.begin() + (length - 1) / 2, sizes.end());
-    const uint16_t usual = std::max<uint16_t>(sizes[(length - 1) / 2], piece > cap ? piece : 0);
+    const uint16_t usual =
+        std::max<uint16_t>(sizes[(length - 1) / 2], piece > magnitude_cap ? piece : 0);
     const float limit = outlier_limit(static_cast<float>(usual) / unit);
     float sum = 0;
     for (const uint16_t size : sizes)
@@ -162,12 +121,11 @@ void ridge_finder::add_bank(const search_space& space, int middle_slope, int fir
     added.rows.fill({std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size)});
 }
 
-void ridge_finder::follow_noise(const cf32* spectrum)
+/// `whole` is the energy of all bins.
+void ridge_finder::follow_noise(const cf32* spectrum, float whole)
 {
-    const size_t inner = d_noise_width, outer = d_size / 2 - inner;
+    const size_t inner = d_noise_width;
     const float middle = energy(spectrum - inner, 2 * inner);
-    const float whole =
-        middle + energy(spectrum - inner - outer, outer) + energy(spectrum + inner, outer);
     const float now = std::max(middle / static_cast<float>(2 * inner),
                                least_noise_share * whole / static_cast<float>(d_size)) +
                       1e-30F;
@@ -211,9 +169,8 @@ void ridge_finder::scan(bank& source)
     for (size_t first = 0; first < d_sums.size(); first += cached_sums) {
         const auto part = static_cast<int>(std::min(cached_sums, d_sums.size() - first));
         for (line& along : source.lines)
-            along.top =
-                std::max(first == 0 ? uint8_t{0} : along.top,
-                         add_rows(rows_along(source, along, first).data(), part, d_sums.data()));
+            along.top = std::max(first == 0 ? uint8_t{0} : along.top,
+                                 largest_row_sum(rows_along(source, along, first).data(), part));
     }
     const auto count = static_cast<int>(d_sums.size());
     int floor = d_threshold;
@@ -231,8 +188,11 @@ void ridge_finder::scan(bank& source)
                 std::max(d_sums[std::max(k - 1, 0)], d_sums[std::min(k + 1, count - 1)]))
                 continue;
             std::array<uint16_t, length> sizes{};
-            for (int i = 0; i < length; i++)
-                sizes[i] = source.rows[(d_windows + i) % length].full[along.offsets[i] + k];
+            for (int i = 0; i < length; i++) {
+                const row& from = source.rows[(d_windows + i) % length];
+                const int at = along.offsets[i] + k;
+                sizes[i] = from.capped[at] < magnitude_cap ? from.capped[at] : from.full[at];
+            }
             const float strength = strength_of(sizes);
             if (strength * unit >= static_cast<float>(d_threshold))
                 offer({0, k / 2.0 - d_half_width + along.slope * (length - 1) / 2, along.slope,
@@ -246,13 +206,12 @@ void ridge_finder::add_window(const sample_view& view, int64_t start)
     fft& transform = fft::shared(d_size);
     const unsigned newest = d_windows++ % length;
     const sample_view plain{view.data, view.begin, view.end};
-    const auto multiply =
-        view.conjugate ? volk_32fc_x2_multiply_conjugate_32fc : volk_32fc_x2_multiply_32fc;
     for (bank& each : d_banks) {
-        multiply(transform.in(), each.reference, plain.read(start, d_size, transform.in()), d_size);
+        const float total = dechirp_window(plain.read(start, d_size, transform.in()),
+                                           view.conjugate, each.reference, d_size, transform.in());
         const cf32* centre = transform.run() + d_size / 2;
         if (&each == &d_banks.front())
-            follow_noise(centre);
+            follow_noise(centre, total * static_cast<float>(d_size));
         row& into = each.rows[newest];
         quantise(centre - d_half_width, 2 * d_half_width, unit / std::sqrt(d_noise),
                  &into.full[d_margin], &into.capped[d_margin]);

@@ -28,7 +28,7 @@ public:
 private:
     /// Magnitudes at every half bin, in eighths of the noise's, with room to slide at both ends.
     struct row {
-        std::vector<uint16_t> full;
+        std::vector<uint16_t> full;  ///< valid only where `capped` is at the cap
         std::vector<uint8_t> capped; ///< so that no few strong peaks make a ridge
     };
     struct line {
@@ -44,7 +44,7 @@ private:
     };
 
     void add_bank(const search_space& space, int middle_slope, int first_slope, int last_slope);
-    void follow_noise(const cf32* spectrum);
+    void follow_noise(const cf32* spectrum, float whole);
     void add_window(const sample_view& view, int64_t start);
     std::array<const uint8_t*, ridge::length> rows_along(const bank& source, const line& along,
                                                          size_t first) const;

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from gnuradio import gr
@@ -93,9 +93,26 @@ class receiver(gr.hier_block2):  # type: ignore[misc]
             self._chain.configure(after)
         self._given = given
 
+    def _share(self, bank: Any) -> None:
+        settings = to_native(self._given)
+        settings._share(bank)
+        self._chain.configure(settings)
+
     def statistics(self) -> dict[str, int]:
         """Counts of samples, preambles, frames and retries so far."""
         return dict(self._chain.statistics())
+
+
+def share_front_end(receivers: Sequence[receiver]) -> None:
+    """Has receivers on one stream cut their channels from one filter bank, which saves time.
+
+    Call it before the graph starts, for that one run. A receiver whose settings change goes back
+    to a bank of its own.
+    """
+    if len(receivers) > 1:
+        bank = _native.core._FilterBank(receivers[0]._given["sample_rate"])
+        for each in receivers:
+            each._share(bank)
 
 
 add_setters(frame_detector, set(DETECTOR) - FIXED_ONCE_MADE)

@@ -4,6 +4,7 @@
 #include "dsp/maths.h"
 #include "search/acquisition.h"
 #include "search/preamble_search.h"
+#include "search/ridge_kernels.h"
 
 namespace gr::lora_dts {
 namespace {
@@ -29,6 +30,31 @@ ridge ridge_of(const scene& air, const sent_frame& sent)
         if (std::abs(each.bin - sent.bins) < 0.6)
             return each;
     throw std::runtime_error("no ridge");
+}
+
+TEST(ridge_kernels, agree_with_plain_arithmetic)
+{
+    const std::vector<cf32> x = scene(sf, 8).samples;
+    constexpr int n = 600;
+    std::vector<cf32> product(n);
+    for (const bool conjugate : {false, true}) {
+        EXPECT_NEAR(dechirp_window(x.data(), conjugate, &x[n], n, product.data()),
+                    energy(x.data(), n), 0.1);
+        for (int i = 0; i < n; i++)
+            ASSERT_LT(magnitude(product[i] - (conjugate ? std::conj(x[i]) : x[i]) * x[n + i]),
+                      1e-4);
+    }
+    for (const float scale : {3.F, 20.F}) {
+        std::vector<uint16_t> full(2 * n);
+        std::vector<uint8_t> capped(2 * n);
+        quantise(&x[1], n, scale, full.data(), capped.data());
+        for (int k = 0; k < 2 * n; k++) {
+            const cf32* bin = &x[1 + k / 2];
+            const cf32 between = (bin[0] - bin[1] + (bin[-1] - bin[2]) / 3.F) / std::sqrt(20.F / 9);
+            ASSERT_NEAR(capped[k] < magnitude_cap ? capped[k] : full[k],
+                        scale * magnitude(k % 2 ? between : *bin), 0.51);
+        }
+    }
 }
 
 TEST(ridge_finder, gives_each_of_several_preambles_and_not_their_skirts)

@@ -12,6 +12,10 @@ namespace gr::lora_dts {
 /// As `implicit_bytes`: frames have a CRC and no header, and their length and cr are found out.
 inline constexpr int unknown_length = std::numeric_limits<int>::min();
 
+/// The first stage of the front ends of channels that are much narrower than their stream.
+class filter_bank;
+LORA_DTS_API std::shared_ptr<filter_bank> make_filter_bank(double sample_rate);
+
 /// What to listen for. An empty optional is found out from each frame, or has the stated default.
 struct LORA_DTS_API detector_settings {
     double sample_rate = 250e3;            ///< from bw_hz to 8192 times that
@@ -36,6 +40,9 @@ struct LORA_DTS_API detector_settings {
     std::optional<double> max_rate_hz_s;
     /// If set, takes a line of text for each thing that befalls each candidate for a frame.
     std::function<void(const std::string&)> log;
+    /// Saves time, and changes no result. All who share one must be made before any has a sample,
+    /// and be given the same stream at about the same pace. It serves for one run.
+    std::shared_ptr<filter_bank> bank;
 
     /// Throws std::invalid_argument that names the setting and its range.
     void validate() const;

@@ -28,6 +28,13 @@ py::object kind_of(const std::optional<T>& /*value*/)
 void bind_receiver_settings(py::module_& core)
 {
     using s = receiver_settings;
+    struct shared_bank {
+        std::shared_ptr<filter_bank> bank;
+    };
+    py::class_<shared_bank>(core, "_FilterBank").def(py::init([](double sample_rate) {
+        return shared_bank{make_filter_bank(sample_rate)};
+    }));
+
     py::class_<s> settings(core, "DetectorSettings",
                            "What to listen for. detector_settings() makes one.");
     settings.def(py::init<>())
@@ -35,6 +42,7 @@ void bind_receiver_settings(py::module_& core)
         .def_property_readonly("search_offset_hz", &s::search_offset_hz)
         .def_property_readonly("search_rate_hz_s", &s::search_rate_hz_s)
         .def_property_readonly("longest_delay_s", &s::longest_delay_s)
+        .def("_share", [](s& self, const shared_bank& shared) { self.bank = shared.bank; })
         .def("validate", &s::validate);
 
     py::list table;

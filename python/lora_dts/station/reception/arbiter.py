@@ -19,6 +19,7 @@ MAX_SIGHTINGS = 20_000  # in memory: 30 MB, and a minute of the densest crowd th
 
 # A lone frame comes out up to 512 chips after its end, and a receiver works in steps of 256.
 _PROMPT_CHIPS = 768
+_FILTER_BANK_S = 2e-3  # its longest block
 # A preamble may wait for 32 symbols behind a stronger one, and its header takes 12 more.
 _DETECTION_SYMBOLS = 64
 _LONGEST_PAYLOAD_BYTES = 255
@@ -49,7 +50,7 @@ class Arbiter:
         rate = channels[0].sample_rate
         # A ghost can end long before its source does, which may itself be freed late.
         self._patience = math.ceil(rate * max(map(_latest_s, channels)))
-        lone_s = max(_PROMPT_CHIPS / channel.bw_hz for channel in channels)
+        lone_s = _FILTER_BANK_S + max(_PROMPT_CHIPS / channel.bw_hz for channel in channels)
         self._patience_if_good = math.ceil(rate * lone_s) if prompt else self._patience
         self._known: list[Sighting] = []  # by time, the decided ones too
         self._waiting: list[tuple[tuple[int, float, int], int, Sighting]] = []  # a heap

@@ -6,13 +6,14 @@ from __future__ import annotations
 import logging
 import math
 import threading
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import partial
 from typing import Any
 
 from ...files import Closable
+from ...receiver import receiver, share_front_end
 from .arbiter import Arbiter, Progress
 from .channels import Channel, merge_twins, place
 from .doppler import Doppler, DopplerSettings
@@ -58,7 +59,7 @@ class Reception(Closable):
         with ExitStack() as cleanup:
             connect = partial(self.runner.graph.connect, self._samples)
             self.doppler = Doppler(doppler, source, connect, cleanup)
-            self._receivers = [self._listen(index) for index in range(len(self.channels))]
+            self._receivers = self._listen_to_all()
             self._cleanup = cleanup.pop_all()
         self._namer = Namer(self.channels, self.doppler)
         self._progress = [Progress(block) for block in self._receivers]
@@ -107,15 +108,23 @@ class Reception(Closable):
         losses = self.tally.describe_losses(self.counts(), self._arbiter.dropped)
         return self.source.summary(self.tally.good) + losses
 
-    def _listen(self, index: int) -> Any:
-        source, channel = self.source, self.channels[index]
-        block = channel.block(
-            source.sample_rate, self.runner.stop, start_time=source.start_time, live=source.live
-        )
-        block.set_frame_handler(partial(self._take, index), self._estimates)
-        self.runner.graph.connect(self.doppler.correction(channel) or self._samples, block)
-        log.info("%s", channel.describe(source.sample_rate))
-        return block
+    def _listen_to_all(self) -> list[Any]:
+        source, blocks = self.source, []
+        by_stream: defaultdict[Any, list[receiver]] = defaultdict(list)
+        for index, channel in enumerate(self.channels):
+            block = channel.block(
+                source.sample_rate, self.runner.stop, start_time=source.start_time, live=source.live
+            )
+            block.set_frame_handler(partial(self._take, index), self._estimates)
+            stream = self.doppler.correction(channel) or self._samples
+            self.runner.graph.connect(stream, block)
+            log.info("%s", channel.describe(source.sample_rate))
+            blocks.append(block)
+            if isinstance(block, receiver):
+                by_stream[stream].append(block)
+        for sharing in by_stream.values():
+            share_front_end(sharing)
+        return blocks
 
     def _take(self, index: int, frame: Frame) -> None:
         """Runs on the scheduler's threads."""
