@@ -13,6 +13,7 @@ from ._native import *
 from ._native import __version__ as __version__
 from .receiver import frame_detector as frame_detector
 from .receiver import receiver as receiver
+from .receiver import share_front_end as share_front_end
 from .scan.block import scanner as scanner
 from .transmitter import transmitter as transmitter
 

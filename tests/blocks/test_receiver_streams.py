@@ -23,6 +23,24 @@ def rx_time(at, seconds):
     return at, "rx_time", pmt.make_tuple(pmt.from_uint64(int(whole)), pmt.from_double(fraction))
 
 
+def test_receivers_that_share_a_front_end_give_what_each_gives_alone(air, play, graph):
+    offsets_hz = [-700e3, 1234, 910e3]
+    parts = [(b"at %d" % hz, {"offset_hz": hz}) for hz in offsets_hz]
+    samples = air(0.01, *parts, sample_rate=2.4e6)
+    source, found = play(samples), [[] for _ in offsets_hz]
+    receivers = [lora_dts.receiver(2.4e6, offset_hz=hz) for hz in offsets_hz]
+    for each, frames in zip(receivers, found, strict=True):
+        each.set_frame_handler(frames.append)
+        graph.connect(source, each)
+    lora_dts.share_front_end(receivers)
+    graph.run()
+    for hz, frames in zip(offsets_hz, found, strict=True):
+        assert payloads(frames) == [b"at %d" % hz]
+        assert frames == core.Receiver(2.4e6, offset_hz=hz).finish(samples)
+    with pytest.raises(ValueError, match="must have its sample rate"):
+        lora_dts.share_front_end([lora_dts.receiver(2.4e6), lora_dts.receiver(2e6)])
+
+
 @pytest.mark.parametrize("estimator", core.estimator_names)
 def test_a_loopback_passes_for_each_estimator(estimator, graph, heard):
     pilots = {
