@@ -35,7 +35,7 @@ struct sweep {
     sweep operator-() const { return {-phase, -freq, -rate}; }
 };
 
-/// out[i] = in[i] * exp(j 2 pi s.at(i)), to 1e-4 rad however long the run. `out` may be `in`.
+/// out[i] = in[i] * exp(j 2 pi s.at(i)), to 2e-4 rad however long the run. `out` may be `in`.
 void mix(const cf32* in, cf32* out, size_t n, const sweep& s);
 
 /// out[i] = exp(j 2 pi s.at(i)).

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/resampler.h"
 
+#include "dsp/lanes.h"
 #include "dsp/maths.h"
 
 #include <algorithm>
@@ -12,32 +13,35 @@ namespace {
 constexpr double half_span = 9; // output samples
 // Taking the nearest of this many phases in an output sample leaves an error of -55 dB.
 constexpr double phases_per_output = 256;
-constexpr int lanes = 8; // a wider vector than the processor's own would be kept in memory
 
 double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 
 /// Works out `together` outputs side by side, since each sum must wait for its own last term.
-template <size_t together>
+/// At a `whole` ratio they have one filter, which saves nearly half of the loads.
+template <size_t together, bool whole = false>
 [[gnu::always_inline]] inline void filter_some(const cf32* in, const float* filters, int taps,
                                                int phases, double time, double step, size_t first,
                                                cf32* out)
 {
-    using vector = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
-    const vector *x[together], *h[together];
+    const floats *x[together], *h[together];
     for (size_t k = 0; k < together; k++) {
+        if (whole && k > 0) {
+            x[k] = &floats_at(reinterpret_cast<const cf32*>(x[k - 1]) + static_cast<long>(step));
+            continue;
+        }
         const double t = time + step * static_cast<double>(first + k);
         const auto index = static_cast<long>(t);
         // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a call.
         const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
-        x[k] = reinterpret_cast<const vector*>(in + index);
-        h[k] = reinterpret_cast<const vector*>(filters + phase * 2 * taps);
+        x[k] = reinterpret_cast<const floats*>(in + index);
+        h[k] = reinterpret_cast<const floats*>(filters + phase * 2 * taps);
     }
-    vector sums[together] = {};
+    floats sums[together] = {};
     for (int i = 0; i < 2 * taps / lanes; i++)
         for (size_t k = 0; k < together; k++)
-            sums[k] += x[k][i] * h[k][i];
+            sums[k] += x[k][i] * h[whole ? 0 : k][i];
     for (size_t k = 0; k < together; k++) {
-        const vector sum =
+        const floats sum =
             sums[k] + __builtin_shufflevector(sums[k], sums[k], 4, 5, 6, 7, 0, 1, 2, 3);
         out[first + k] = {sum[0] + sum[2], sum[1] + sum[3]};
     }
@@ -49,6 +53,9 @@ LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, 
 {
     constexpr size_t together = 4;
     size_t k = 0;
+    if (step == std::floor(step))
+        for (; k + 2 * together <= count; k += 2 * together)
+            filter_some<2 * together, true>(in, filters, taps, phases, time, step, k, out);
     for (; k + together <= count; k += together)
         filter_some<together>(in, filters, taps, phases, time, step, k, out);
     for (; k < count; k++)

@@ -4,6 +4,7 @@
 #include "search/ridge_kernels.h"
 
 #include "dsp/kernels.h"
+#include "dsp/lanes.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,16 +12,8 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr int lanes = 8;
-using vector = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
-
 constexpr float max_magnitude = 8000; // eight of these fit in 16 bits
 constexpr int piece = 512;            // magnitudes that are made at once, in the first-level cache
-
-inline const vector& vector_at(const cf32* first)
-{
-    return *reinterpret_cast<const vector*>(first);
-}
 
 /// The powers of n bins times `gain`, and between them those of the half bins. Interpolating one
 /// from four bins keeps 90 % of a tone's energy, for far less than an FFT of twice the size.
@@ -28,18 +21,18 @@ inline const vector& vector_at(const cf32* first)
                                                    float* powers)
 {
     const float half_gain = gain / (2 + 2.F / 9); // so that noise has the same power in both
-    const vector gains = {gain, half_gain, gain, half_gain, gain, half_gain, gain, half_gain};
-    const vector most = vector{} + max_magnitude * max_magnitude;
+    const floats gains = {gain, half_gain, gain, half_gain, gain, half_gain, gain, half_gain};
+    const floats most = floats{} + max_magnitude * max_magnitude;
     for (const cf32* x = bins; x < bins + n; x += lanes / 2, powers += lanes) {
-        vector whole = vector_at(x);
-        vector half = whole - vector_at(x + 1) + (vector_at(x - 1) - vector_at(x + 2)) * (1.F / 3);
+        floats whole = floats_at(x);
+        floats half = whole - floats_at(x + 1) + (floats_at(x - 1) - floats_at(x + 2)) * (1.F / 3);
         whole *= whole;
         half *= half;
-        const vector crossed = __builtin_shufflevector(half, whole, 0, 9, 2, 11, 4, 13, 6, 15);
-        const vector both =
+        const floats crossed = __builtin_shufflevector(half, whole, 0, 9, 2, 11, 4, 13, 6, 15);
+        const floats both =
             gains * (__builtin_shufflevector(whole, half, 0, 9, 2, 11, 4, 13, 6, 15) +
                      __builtin_shufflevector(crossed, crossed, 1, 0, 3, 2, 5, 4, 7, 6));
-        *reinterpret_cast<vector*>(powers) = both < most ? both : most;
+        *reinterpret_cast<floats*>(powers) = both < most ? both : most;
     }
 }
 
@@ -54,17 +47,16 @@ inline const vector& vector_at(const cf32* first)
 LORA_DTS_VECTORISED float dechirp_window(const cf32* samples, bool conjugate, const cf32* reference,
                                          int n, cf32* out)
 {
-    const vector signs = {1, -1, 1, -1, 1, -1, 1, -1};
-    vector sums[2] = {}; // or each addition would wait for the last
+    const floats signs = {1, -1, 1, -1, 1, -1, 1, -1};
+    floats sums[2] = {}; // or each addition would wait for the last
     for (int i = 0; i < n;) {
-        for (vector& sum : sums) {
-            const vector x = vector_at(samples + i), r = vector_at(reference + i);
+        for (floats& sum : sums) {
+            const floats x = floats_at(samples + i), r = floats_at(reference + i);
             sum += x * x;
-            const vector by_real = x * __builtin_shufflevector(r, r, 0, 0, 2, 2, 4, 4, 6, 6);
-            const vector by_imag = __builtin_shufflevector(x, x, 1, 0, 3, 2, 5, 4, 7, 6) *
+            const floats by_real = x * __builtin_shufflevector(r, r, 0, 0, 2, 2, 4, 4, 6, 6);
+            const floats by_imag = __builtin_shufflevector(x, x, 1, 0, 3, 2, 5, 4, 7, 6) *
                                    __builtin_shufflevector(r, r, 1, 1, 3, 3, 5, 5, 7, 7);
-            *reinterpret_cast<vector*>(out + i) =
-                conjugate ? by_imag + signs * by_real : by_real - signs * by_imag;
+            floats_at(out + i) = conjugate ? by_imag + signs * by_real : by_real - signs * by_imag;
             i += lanes / 2;
         }
     }
