@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The detector and the stages behind it. Random samples never hold a preamble, so the input is
-// read as a scene: frames, tones, noise and wild samples, laid over each other.
+// The whole receiver, with its cancellation. Random samples never hold a preamble, so the input
+// is read as a scene: frames, tones, noise and wild samples, laid over each other.
 #include <gnuradio/lora_dts/coding.h>
 #include <gnuradio/lora_dts/receive.h>
 #include <gnuradio/lora_dts/waveform.h>
@@ -23,10 +23,13 @@ detector_settings any_settings(FuzzedDataProvider& input, const frame_format& fo
     if (input.ConsumeBool())
         settings.sfs.push_back(format.sf == min_sf ? min_sf + 1 : format.sf - 1);
     settings.bw_hz = format.bw_hz;
-    settings.sample_rate = format.bw_hz * input.PickValueInArray({2.0, 1.0, 1.1, 3.7, 8.0});
+    settings.sample_rate =
+        format.bw_hz * input.PickValueInArray({2.0, 1.0, 1.1, 3.7, 8.0, 9.6, 21.0});
     settings.offset_hz =
         (settings.sample_rate - format.bw_hz) * input.PickValueInArray({0.0, 0.2, -0.5});
     settings.implicit_bytes = format.implicit_header ? bytes : 0;
+    if (format.implicit_header && format.crc && input.ConsumeBool())
+        settings.implicit_bytes = unknown_length;
     settings.cr = format.cr;
     settings.crc = format.crc;
     settings.sx127x_sf6 = format.sx127x_sf6;
