@@ -50,7 +50,9 @@ constexpr floats sample_in_lane = {0, 1, 4, 5, 2, 3, 6, 7};
     const floats low = floats_at(in), high = floats_at(in + lanes / 2);
     phasors x{__builtin_shufflevector(low, high, 0, 2, 8, 10, 4, 6, 12, 14),
               __builtin_shufflevector(low, high, 1, 3, 9, 11, 5, 7, 13, 15)};
-    x *= by;
+    // The recurrence lets a phasor's size drift by 1e-5, which one step of Newton's takes out.
+    const floats to_unit = 1.5F - 0.5F * (by.re * by.re + by.im * by.im);
+    x *= {by.re * to_unit, by.im * to_unit};
     floats_at(out) = __builtin_shufflevector(x.re, x.im, 0, 8, 1, 9, 4, 12, 5, 13);
     floats_at(out + lanes / 2) = __builtin_shufflevector(x.re, x.im, 2, 10, 3, 11, 6, 14, 7, 15);
 }

@@ -8,13 +8,15 @@
 namespace gr::lora_dts {
 namespace {
 
-TEST(kernels, mix_keeps_its_phase_over_a_long_run)
+TEST(kernels, mix_keeps_its_phase_and_size_over_a_long_run)
 {
     const sweep chirp{0.1, -0.23, 3e-6};
     std::vector<cf32> made(100'003);
     generate(made.data(), made.size(), chirp);
     for (const size_t i : {0, 127, 128, 100'002})
         EXPECT_LT(magnitude(made[i] - phasor(chirp.at(static_cast<double>(i)))), 2e-4) << i;
+    for (const cf32 each : made)
+        ASSERT_NEAR(magnitude(each), 1, 3e-7);
 }
 
 TEST(kernels, sums_are_those_of_plain_loops)
