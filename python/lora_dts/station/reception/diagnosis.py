@@ -29,7 +29,7 @@ class Diagnosis:
 
     def _keep(self, samples: Samples) -> None:
         if not self._reception.tally.good:
-            self._excerpt.write(samples)
+            self._excerpt.write(samples.copy())
         elif self._excerpt.begun:
             self._excerpt = Excerpt()
 

@@ -35,8 +35,8 @@ class Excerpt:
     def __init__(self) -> None:
         self._recent: deque[Samples] = deque()
         self._recent_count = 0
-        self._kept: list[Samples] = []
-        self._room = MAX_SAMPLES
+        self._kept = np.empty(MAX_SAMPLES, np.complex64)  # It takes memory as it fills.
+        self._kept_count = 0
         self._loudest = 0.0
         self._seen = 0
 
@@ -50,25 +50,30 @@ class Excerpt:
         return self._seen <= MAX_SAMPLES
 
     def write(self, samples: Samples) -> None:
+        """It may hold on to the array, which must not change afterwards."""
         if not len(samples):
             return
-        samples = samples.copy()
         self._seen += len(samples)
         self._recent.append(samples)
         self._recent_count += len(samples)
         while self._recent_count - len(self._recent[0]) >= _LEAD_SAMPLES:
             self._recent_count -= len(self._recent.popleft())
-        if self._room > 0:
-            self._kept.append(samples)
-            self._room -= len(samples)
+        self._keep(samples)
         power = float(np.vdot(samples, samples).real) / len(samples)
         if _LOUDER * self._loudest < power < np.inf:
             self._loudest = power
-            if self._room <= 0:
-                self._kept, self._room = list(self._recent), MAX_SAMPLES - self._recent_count
+            if self._kept_count == MAX_SAMPLES and not self.whole:
+                self._kept_count = 0
+                for each in self._recent:
+                    self._keep(each)
 
     def samples(self) -> Samples:
-        return np.concatenate([np.empty(0, np.complex64), *self._kept])
+        return self._kept[: self._kept_count]
+
+    def _keep(self, samples: Samples) -> None:
+        part = samples[: MAX_SAMPLES - self._kept_count]
+        self._kept[self._kept_count : self._kept_count + len(part)] = part
+        self._kept_count += len(part)
 
 
 class Burst(NamedTuple):
