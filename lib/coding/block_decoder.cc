@@ -211,7 +211,7 @@ void block_decoder::insert(values block, float cost)
     for (int i = 0; i < 4; i++)
         next.words[i] = d_code.to_word(block[i] * d_code.step(), i);
     for (const block_candidate& known : d_list)
-        if (known.words == next.words)
+        if (known.words[0] == next.words[0] && known.words == next.words) // which is a call
             return;
 
     const auto dearer = [&](const block_candidate& other) { return other.cost > cost; };

@@ -55,8 +55,8 @@ bool candidate::lies_on(const candidate& other) const
 
 bool candidate::repeats(const candidate& known) const
 {
-    return known.payload && (!payload || payload == known.payload) &&
-           (lies_on(known) || known.lies_on(*this));
+    return known.payload && (lies_on(known) || known.lies_on(*this)) &&
+           (!payload || payload == known.payload);
 }
 
 bool candidate::is_image_of(const candidate& source, double shift) const

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frontend/blanker.h"
 
+#include "dsp/lanes.h"
 #include "dsp/maths.h"
 
 #include <algorithm>
@@ -19,15 +20,25 @@ struct power_summary {
 
 LORA_DTS_VECTORISED power_summary summarise(const cf32* x, size_t n)
 {
-    const auto* f = reinterpret_cast<const float*>(x);
-    float sum = 0, peak = 0;
-#pragma omp simd reduction(+ : sum) reduction(max : peak)
-    for (size_t i = 0; i < n; i++) {
-        const float p = f[2 * i] * f[2 * i] + f[2 * i + 1] * f[2 * i + 1];
-        sum += p;
-        peak = p > peak ? p : peak;
+    constexpr size_t together = 4; // or each step would wait for the last
+    floats sums[together] = {}, peaks[together] = {};
+    size_t i = 0;
+    while (i + together * lanes / 2 <= n) {
+        for (size_t k = 0; k < together; k++, i += lanes / 2) {
+            const floats parts = floats_at(x + i) * floats_at(x + i);
+            const floats powers =
+                parts + __builtin_shufflevector(parts, parts, 1, 0, 3, 2, 5, 4, 7, 6);
+            sums[k] += powers;
+            peaks[k] = powers > peaks[k] ? powers : peaks[k];
+        }
     }
-    return {sum, peak};
+    power_summary all{};
+    for (size_t k = 0; k < together; k++)
+        for (int lane = 0; lane < lanes; lane += 2)
+            all = {all.sum + sums[k][lane], std::max(all.peak, peaks[k][lane])};
+    for (; i < n; i++)
+        all = {all.sum + power(x[i]), std::max(all.peak, power(x[i]))};
+    return all;
 }
 
 } // namespace

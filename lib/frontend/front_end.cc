@@ -19,8 +19,6 @@ front_end::front_end(double input_rate, double output_rate, double offset_hz,
                                             input_rate, d_decimation, offset_hz);
         d_block_size = d_band->hop();
         offset_hz -= d_band->centre_hz();
-    } else {
-        d_block.resize(d_block_size);
     }
     d_shift.freq = -offset_hz / input_rate * d_decimation;
 }
@@ -31,7 +29,7 @@ size_t front_end::fill(const cf32* samples, size_t count)
     if (d_band)
         d_band->offer(d_samples, samples, taken);
     else
-        std::copy_n(samples, taken, &d_block[d_filled]);
+        std::copy_n(samples, taken, d_resampler.input().extend(taken));
     d_filled += taken;
     d_samples += taken;
     if (d_filled == d_block_size)
@@ -44,25 +42,30 @@ void front_end::pad()
     if (d_band)
         d_band->end_stream();
     else
-        std::fill(d_block.begin() + static_cast<long>(d_filled), d_block.end(), cf32());
+        std::fill_n(d_resampler.input().extend(d_block_size - d_filled), d_block_size - d_filled,
+                    cf32());
     process_block();
 }
 
 void front_end::process_block()
 {
+    sample_queue& waiting = d_resampler.input();
+    size_t count = d_block_size;
     if (d_band) {
-        sub_band::block next = d_band->take();
-        d_block = std::move(next.samples);
+        const sub_band::block next = d_band->take();
+        count = next.samples.size();
+        std::copy_n(next.samples.data(), count, waiting.extend(count));
         d_bad_samples = next.bad_samples;
-    } else if (d_filled > 0) {
-        d_bad_samples += d_blanker.clean(d_block.data(), d_filled);
     }
+    cf32* fresh = waiting.data() + (waiting.size() - count);
+    if (!d_band && d_filled > 0)
+        d_bad_samples += d_blanker.clean(fresh, d_filled);
     d_filled = 0;
     if (d_shift.freq != 0) {
-        mix(d_block.data(), d_block.data(), d_block.size(), d_shift);
-        d_shift.phase = wrap_cycles(d_shift.at(static_cast<double>(d_block.size())));
+        mix(fresh, fresh, count, d_shift);
+        d_shift.phase = wrap_cycles(d_shift.at(static_cast<double>(count)));
     }
-    d_resampler.push(d_block.data(), d_block.size(), d_history);
+    d_resampler.run(d_history);
 
     constexpr int64_t block = tone_canceller::block;
     const int64_t end = d_first + static_cast<int64_t>(d_history.size());

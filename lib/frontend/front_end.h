@@ -49,8 +49,7 @@ private:
     int d_decimation; ///< by the filter bank
     std::unique_ptr<sub_band> d_band;
     sweep d_shift;
-    size_t d_block_size;       ///< in input samples
-    std::vector<cf32> d_block; ///< of the input, or of the band
+    size_t d_block_size; ///< in input samples
     size_t d_filled = 0;
     blanker d_blanker;
     resampler d_resampler;

@@ -16,50 +16,72 @@ constexpr double phases_per_output = 256;
 
 double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 
-/// Works out `together` outputs side by side, since each sum must wait for its own last term.
-/// At a `whole` ratio they have one filter, which saves nearly half of the loads.
-template <size_t together, bool whole = false>
-[[gnu::always_inline]] inline void filter_some(const cf32* in, const float* filters, int taps,
-                                               int phases, double time, double step, size_t first,
-                                               cf32* out)
+/// Adds up the four products in each of four sums.
+[[gnu::always_inline]] inline void store_sums(const floats* sums, cf32* out)
 {
-    const floats *x[together], *h[together];
-    for (size_t k = 0; k < together; k++) {
-        if (whole && k > 0) {
-            x[k] = &floats_at(reinterpret_cast<const cf32*>(x[k - 1]) + static_cast<long>(step));
-            continue;
-        }
-        const double t = time + step * static_cast<double>(first + k);
-        const auto index = static_cast<long>(t);
-        // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is never negative, and lround is a call.
-        const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
-        x[k] = reinterpret_cast<const floats*>(in + index);
-        h[k] = reinterpret_cast<const floats*>(filters + phase * 2 * taps);
+    floats halves[2];
+    for (int k = 0; k < 2; k++)
+        halves[k] = __builtin_shufflevector(sums[k], sums[k + 2], 0, 1, 2, 3, 12, 13, 14, 15) +
+                    __builtin_shufflevector(sums[k], sums[k + 2], 4, 5, 6, 7, 8, 9, 10, 11);
+    floats_at(out) = __builtin_shufflevector(halves[0], halves[1], 0, 1, 8, 9, 4, 5, 12, 13) +
+                     __builtin_shufflevector(halves[0], halves[1], 2, 3, 10, 11, 6, 7, 14, 15);
+}
+
+/// At a whole ratio all outputs have one filter. With the ratio known to the compiler they share
+/// their loads of the input too. Returns how many outputs it has made.
+template <long ratio>
+[[gnu::always_inline]] inline size_t decimate(const cf32* in, const float* filter, int taps,
+                                              cf32* out, size_t count)
+{
+    constexpr long together = 8, each = lanes / 2;
+    const auto* h = reinterpret_cast<const floats*>(filter);
+    size_t done = 0;
+    for (; done + together <= count; done += together, in += together * ratio) {
+        floats sums[together] = {};
+        for (long i = 0; i < taps / each; i += 2)
+#pragma GCC unroll together
+            for (long k = 0; k < together; k++) {
+                sums[k] += floats_at(in + k * ratio + i * each) * h[i];
+                sums[k] += floats_at(in + k * ratio + (i + 1) * each) * h[i + 1];
+            }
+        store_sums(sums, out + done);
+        store_sums(sums + each, out + done + each);
     }
-    floats sums[together] = {};
-    for (int i = 0; i < 2 * taps / lanes; i++)
-        for (size_t k = 0; k < together; k++)
-            sums[k] += x[k][i] * h[whole ? 0 : k][i];
-    for (size_t k = 0; k < together; k++) {
-        const floats sum =
-            sums[k] + __builtin_shufflevector(sums[k], sums[k], 4, 5, 6, 7, 0, 1, 2, 3);
-        out[first + k] = {sum[0] + sum[2], sum[1] + sum[3]};
-    }
+    return done;
 }
 
 /// VOLK's dot product spends more on the call and on its tail than on filters this short.
 LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, int phases,
                                 double time, double step, cf32* out, size_t count)
 {
-    constexpr size_t together = 4;
-    size_t k = 0;
-    if (step == std::floor(step))
-        for (; k + 2 * together <= count; k += 2 * together)
-            filter_some<2 * together, true>(in, filters, taps, phases, time, step, k, out);
-    for (; k + together <= count; k += together)
-        filter_some<together>(in, filters, taps, phases, time, step, k, out);
-    for (; k < count; k++)
-        filter_some<1>(in, filters, taps, phases, time, step, k, out);
+    const cf32* first = in + static_cast<long>(time);
+    size_t done = step == 2   ? decimate<2>(first, filters, taps, out, count)
+                  : step == 4 ? decimate<4>(first, filters, taps, out, count)
+                              : 0;
+    // Outputs are worked out side by side, since each sum must wait for its own last term.
+    constexpr size_t together = lanes / 2;
+    for (; done < count; done += together) {
+        const floats *x[together], *h[together];
+        for (size_t k = 0; k < together; k++) {
+            const double t = time + step * static_cast<double>(std::min(done + k, count - 1));
+            const auto index = static_cast<long>(t);
+            // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround is a call.
+            const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
+            x[k] = reinterpret_cast<const floats*>(in + index);
+            h[k] = reinterpret_cast<const floats*>(filters + phase * 2 * taps);
+        }
+        floats sums[together] = {};
+        for (int i = 0; i < 2 * taps / lanes; i++)
+            for (size_t k = 0; k < together; k++)
+                sums[k] += x[k][i] * h[k][i];
+        if (done + together <= count) {
+            store_sums(sums, out + done);
+        } else {
+            cf32 last[together];
+            store_sums(sums, last);
+            std::copy_n(last, count - done, out + done);
+        }
+    }
 }
 
 } // namespace
@@ -69,7 +91,7 @@ resampler::resampler(double ratio)
       d_taps(static_cast<int>(std::ceil(2 * half_span * ratio / 8)) * 8),
       d_phases(static_cast<int>(std::ceil(phases_per_output / ratio))),
       d_filters(static_cast<size_t>(d_phases + 1) * 2 * d_taps),
-      d_first(1 - d_taps / 2)
+      d_first(ratio == 1 ? 0 : 1 - d_taps / 2)
 {
     std::fill_n(d_input.extend(-d_first), -d_first, cf32());
     for (size_t phase = 0, i = 0; phase <= static_cast<size_t>(d_phases); phase++) {
@@ -80,13 +102,12 @@ resampler::resampler(double ratio)
     }
 }
 
-void resampler::push(const cf32* in, size_t count, sample_queue& out)
+void resampler::run(sample_queue& out)
 {
     if (d_ratio == 1) {
-        std::copy_n(in, count, out.extend(count));
-        return;
+        std::copy_n(d_input.data(), d_input.size(), out.extend(d_input.size()));
+        return d_input.drop(d_input.size());
     }
-    std::copy_n(in, count, d_input.extend(count));
     // Where in d_input the next output's filter starts. Long double keeps that exact for years.
     const auto next_start = [&] {
         const auto centre = d_first + d_taps / 2 - 1;

@@ -19,8 +19,10 @@ public:
     /// `ratio` is the input rate over the output rate.
     explicit resampler(double ratio);
 
+    /// The input that waits. Its owner adds to it, and may change what it has added until `run`.
+    sample_queue& input() { return d_input; }
     /// Appends every output that the input so far allows.
-    void push(const cf32* in, size_t count, sample_queue& out);
+    void run(sample_queue& out);
 
 private:
     double d_ratio;

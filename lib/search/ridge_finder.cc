@@ -4,7 +4,6 @@
 #include "dsp/fft.h"
 #include "dsp/maths.h"
 #include "search/phase_fit.h"
-#include "search/ridge_kernels.h"
 
 #include <map>
 #include <mutex>
@@ -23,8 +22,9 @@ constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off cos
 constexpr float unit = 8;                  // the noise's rms magnitude in a row
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
-constexpr int near_best_sum = 16;    // with no threshold, no lower sum can be the best ridge's
-constexpr size_t cached_sums = 2048; // so much of eight rows stays in a first-level cache
+constexpr int near_best_sum = 16; // with no threshold, no lower sum can be the best ridge's
+
+double slope_of(int index) { return static_cast<double>(index) / slopes_per_bin; }
 
 /// What a window is multiplied by. All finders share one, which keeps it in the cache.
 const cf32* shared_reference(const search_space& space, int slope)
@@ -34,7 +34,7 @@ const cf32* shared_reference(const search_space& space, int slope)
     const std::lock_guard lock(mutex);
     volk::vector<cf32>& reference = all[{space.chips, space.oversampling, slope}];
     if (reference.empty()) {
-        const double size = space.size, rate = static_cast<double>(slope) / slopes_per_bin;
+        const double size = space.size, rate = slope_of(slope);
         const sweep bend = sweep{0, 0, rate / square(size)}.from(-size / 2);
         // Half the sample rate on top moves bin 0 to the middle of the spectrum.
         reference.resize(space.size);
@@ -42,23 +42,6 @@ const cf32* shared_reference(const search_space& space, int slope)
                  -(upchirp_sweep(space.chips, space.oversampling) + bend + sweep{0, 0.5, 0}));
     }
     return reference.data();
-}
-
-/// The first index from `start` on with at least `floor`, or the size. Such sums are rare.
-int next_at_least(const std::vector<uint8_t>& sums, int start, int floor)
-{
-    constexpr int run = 64;
-    const auto count = static_cast<int>(sums.size());
-    for (; start + run <= count; start += run) {
-        uint8_t top = 0;
-        for (int i = 0; i < run; i++)
-            top = std::max(top, sums[start + i]);
-        if (top >= floor)
-            break;
-    }
-    while (start < count && sums[start] < floor)
-        start++;
-    return start;
 }
 
 /// The sum of a ridge's magnitudes, none counted for more than `outlier_limit` allows. Half a ridge
@@ -89,7 +72,8 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_s
     // Further out, the filters of the front end and of the radio lower the noise.
     d_noise_width = std::min(d_half_width, space.chips / 2);
     d_margin = slopes + 1;
-    d_sums.resize(4 * static_cast<size_t>(d_half_width));
+    d_places = 4 * d_half_width;
+    d_tops.resize((d_places + stretch - 1) / stretch);
 
     const int side_banks = (slopes + slopes_per_bank / 2) / slopes_per_bank;
     for (int middle = -side_banks * slopes_per_bank; middle <= side_banks * slopes_per_bank;
@@ -99,7 +83,7 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_s
 
     // A Rayleigh magnitude of unit power has the mean 0.886 and the deviation 0.463. The threshold
     // lets noise through in about one window of a hundred; the next stage rejects that cheaply.
-    const double lines = static_cast<double>(d_sums.size()) * (2 * slopes + 1);
+    const double lines = static_cast<double>(d_places) * (2 * slopes + 1);
     const double deviations = std::sqrt(2 * std::log(100 * lines));
     d_threshold =
         static_cast<int>(unit * (0.886 * length + 0.463 * std::sqrt(length) * deviations));
@@ -110,14 +94,17 @@ void ridge_finder::add_bank(const search_space& space, int middle_slope, int fir
 {
     bank& added = d_banks.emplace_back();
     added.reference = shared_reference(space, middle_slope);
+    added.first_slope = first_slope;
     for (int index = first_slope; index <= last_slope; index++) {
-        line next{static_cast<double>(index) / slopes_per_bin, {}};
-        for (int i = 0; i < length; i++)
-            next.offsets[i] =
-                d_margin + static_cast<int>(std::lrint(next.slope * (2 * i - (length - 1))));
+        row_line next{};
+        for (int i = 0; i < length / 2; i++)
+            next.shifts[i] = static_cast<int>(std::lrint(slope_of(index) * (2 * i + 1)));
+        while (index > first_slope && next.shared < length / 2 &&
+               next.shifts[next.shared] == added.lines.back().shifts[next.shared])
+            next.shared++;
         added.lines.push_back(next);
     }
-    const size_t row_size = d_sums.size() + 2 * static_cast<size_t>(d_margin);
+    const size_t row_size = d_tops.size() * stretch + 2 * static_cast<size_t>(d_margin);
     added.rows.fill({std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size)});
 }
 
@@ -155,48 +142,54 @@ void ridge_finder::offer(const ridge& next)
     d_found.resize(std::min(d_found.size(), max_ridges));
 }
 
-std::array<const uint8_t*, length> ridge_finder::rows_along(const bank& source, const line& along,
-                                                            size_t first) const
+/// The oldest is number 0.
+const ridge_finder::row& ridge_finder::row_at(const bank& source, int number) const
 {
-    std::array<const uint8_t*, length> rows;
-    for (int i = 0; i < length; i++)
-        rows[i] = &source.rows[(d_windows + i) % length].capped[along.offsets[i] + first];
-    return rows;
+    return source.rows[(d_windows + number) % length];
 }
 
-void ridge_finder::scan(bank& source)
+/// Strong signals reach the cap in many places, and the full magnitudes choose among those.
+void ridge_finder::weigh(const bank& source, int line, int place)
 {
-    for (size_t first = 0; first < d_sums.size(); first += cached_sums) {
-        const auto part = static_cast<int>(std::min(cached_sums, d_sums.size() - first));
-        for (line& along : source.lines)
-            along.top = std::max(first == 0 ? uint8_t{0} : along.top,
-                                 largest_row_sum(rows_along(source, along, first).data(), part));
+    std::array<uint16_t, length> sizes{};
+    for (int i = 0; i < length; i++) {
+        const row& from = row_at(source, i);
+        const int at = d_margin + place + source.lines[line].shift_of(i);
+        sizes[i] = from.capped[at] < magnitude_cap ? from.capped[at] : from.full[at];
     }
-    const auto count = static_cast<int>(d_sums.size());
+    const double slope = slope_of(source.first_slope + line);
+    if (const float strength = strength_of(sizes);
+        strength * unit >= static_cast<float>(d_threshold))
+        offer({0, place / 2.0 - d_half_width + slope * (length - 1) / 2, slope, strength, 0});
+}
+
+void ridge_finder::scan(const bank& source)
+{
+    row_set rows;
+    for (int i = 0; i < length; i++)
+        rows[i] = &row_at(source, i).capped[d_margin];
+    largest_sums(rows, source.lines, static_cast<int>(d_tops.size()), d_tops.data());
     int floor = d_threshold;
-    for (const line& along : source.lines)
-        floor = d_threshold > 0 ? floor : std::max(floor, along.top - near_best_sum);
-    for (const line& along : source.lines) {
-        if (along.top < floor)
-            continue;
-        add_rows(rows_along(source, along, 0).data(), count, d_sums.data());
-        for (int k = next_at_least(d_sums, 0, floor); k < count;
-             k = next_at_least(d_sums, k + 1, floor)) {
-            // Strong signals reach the cap in many places, and the full magnitudes choose among
-            // those.
-            if (d_sums[k] <
-                std::max(d_sums[std::max(k - 1, 0)], d_sums[std::min(k + 1, count - 1)]))
+    // The last stretch may have places past those that are searched.
+    for (size_t i = 0; d_threshold == 0 && i + 1 < d_tops.size(); i++)
+        floor = std::max(floor, d_tops[i] - near_best_sum);
+    d_high.clear();
+    for (size_t i = 0; i < d_tops.size(); i++)
+        if (d_tops[i] >= floor)
+            d_high.push_back(static_cast<int>(i) * stretch);
+
+    for (int line = 0; line < static_cast<int>(source.lines.size()); line++) {
+        for (const int first : d_high) {
+            // With a neighbour on each side, to tell the peaks.
+            const int from = std::max(first - 1, 0),
+                      count = std::min(first + stretch + 1, d_places) - from;
+            std::array<uint8_t, stretch + 2> sums;
+            if (add_rows(rows, source.lines[line], from, count, sums.data()) < floor)
                 continue;
-            std::array<uint16_t, length> sizes{};
-            for (int i = 0; i < length; i++) {
-                const row& from = source.rows[(d_windows + i) % length];
-                const int at = along.offsets[i] + k;
-                sizes[i] = from.capped[at] < magnitude_cap ? from.capped[at] : from.full[at];
-            }
-            const float strength = strength_of(sizes);
-            if (strength * unit >= static_cast<float>(d_threshold))
-                offer({0, k / 2.0 - d_half_width + along.slope * (length - 1) / 2, along.slope,
-                       strength, 0});
+            for (int k = first - from; k < std::min(first - from + stretch, count); k++)
+                if (sums[k] >= floor &&
+                    sums[k] >= std::max(sums[std::max(k - 1, 0)], sums[std::min(k + 1, count - 1)]))
+                    weigh(source, line, from + k);
         }
     }
 }
@@ -229,7 +222,7 @@ const std::vector<ridge>& ridge_finder::push(const sample_view& view, int64_t st
 {
     add_window(view, start);
     d_found.clear();
-    for (bank& each : d_banks)
+    for (const bank& each : d_banks)
         scan(each);
     for (ridge& each : d_found) {
         each.start = start;

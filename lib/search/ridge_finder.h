@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/sample_view.h"
+#include "search/ridge_kernels.h"
 #include "search/search_space.h"
 
 namespace gr::lora_dts {
@@ -31,33 +32,31 @@ private:
         std::vector<uint16_t> full;  ///< valid only where `capped` is at the cap
         std::vector<uint8_t> capped; ///< so that no few strong peaks make a ridge
     };
-    struct line {
-        double slope;
-        std::array<int, ridge::length> offsets;
-        uint8_t top = 0; ///< its largest sum in the last window
-    };
     /// Fast slopes smear a peak within one window, so each range of them has its own reference.
     struct bank {
         const cf32* reference;
-        std::vector<line> lines;
+        int first_slope;
+        std::vector<row_line> lines; ///< at each slope from that on
         std::array<row, ridge::length> rows;
     };
 
     void add_bank(const search_space& space, int middle_slope, int first_slope, int last_slope);
     void follow_noise(const cf32* spectrum, float whole);
     void add_window(const sample_view& view, int64_t start);
-    std::array<const uint8_t*, ridge::length> rows_along(const bank& source, const line& along,
-                                                         size_t first) const;
-    void scan(bank& source);
+    const row& row_at(const bank& source, int number) const;
+    void scan(const bank& source);
+    void weigh(const bank& source, int line, int place);
     void offer(const ridge& next);
 
     int d_size;
     int d_half_width; ///< bins searched on each side
+    int d_places;     ///< two for each of those bins
     int d_noise_width;
     int d_margin;
     int d_threshold;
     std::vector<bank> d_banks;
-    std::vector<uint8_t> d_sums;
+    std::vector<uint8_t> d_tops; ///< of each stretch
+    std::vector<int> d_high;     ///< where those that reach the threshold start
     std::vector<ridge> d_found;
     float d_noise = 0;
     std::array<float, ridge::length> d_past_noise{};

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 namespace gr::lora_dts {
 namespace {
@@ -36,10 +37,20 @@ constexpr int piece = 512;            // magnitudes that are made at once, in th
     }
 }
 
-[[gnu::always_inline]] inline uint8_t row_sum(const uint8_t* const* rows, int i)
+using bytes = uint8_t __attribute__((vector_size(lanes * sizeof(float)), aligned(1), may_alias));
+using stretch_sums = bytes[stretch / sizeof(bytes)];
+
+/// Adds to `inner` the two rows that lie `depth` from the middle.
+[[gnu::always_inline]] inline void widen(const stretch_sums& inner, const row_set& rows,
+                                         const row_line& along, int depth, long place,
+                                         stretch_sums& out)
 {
-    return static_cast<uint8_t>(rows[0][i] + rows[1][i] + rows[2][i] + rows[3][i] + rows[4][i] +
-                                rows[5][i] + rows[6][i] + rows[7][i]);
+    const auto *older =
+                   reinterpret_cast<const bytes*>(rows[3 - depth] + place - along.shifts[depth]),
+               *newer =
+                   reinterpret_cast<const bytes*>(rows[4 + depth] + place + along.shifts[depth]);
+    for (size_t i = 0; i < stretch / sizeof(bytes); i++)
+        out[i] = inner[i] + older[i] + newer[i];
 }
 
 } // namespace
@@ -87,17 +98,43 @@ LORA_DTS_VECTORISED void quantise(const cf32* bins, int n, float scale, uint16_t
     }
 }
 
-LORA_DTS_VECTORISED void add_rows(const uint8_t* const* rows, int n, uint8_t* __restrict sums)
+LORA_DTS_VECTORISED void largest_sums(const row_set& rows, const std::vector<row_line>& lines,
+                                      int count, uint8_t* __restrict tops)
 {
-    for (int i = 0; i < n; i++)
-        sums[i] = row_sum(rows, i);
+    for (long place = 0; place < long{count} * stretch; place += stretch) {
+        stretch_sums none{}, two{}, four{}, six{}, eight{};
+        bytes top{};
+        for (const row_line& along : lines) {
+            if (along.shared < 1)
+                widen(none, rows, along, 0, place, two);
+            if (along.shared < 2)
+                widen(two, rows, along, 1, place, four);
+            if (along.shared < 3)
+                widen(four, rows, along, 2, place, six);
+            widen(six, rows, along, 3, place, eight);
+            for (const bytes& sums : eight)
+                top = sums > top ? sums : top;
+        }
+        uint8_t each[sizeof(top)], most = 0;
+        std::memcpy(each, &top, sizeof(top));
+        for (const uint8_t sum : each)
+            most = std::max(most, sum);
+        *tops++ = most;
+    }
 }
 
-LORA_DTS_VECTORISED uint8_t largest_row_sum(const uint8_t* const* rows, int n)
+LORA_DTS_VECTORISED uint8_t add_rows(const row_set& rows, const row_line& along, int first, int n,
+                                     uint8_t* __restrict sums)
 {
+    row_set r;
+    for (int row = 0; row < 8; row++)
+        r[row] = rows[row] + along.shift_of(row) + first;
     uint8_t top = 0;
-    for (int i = 0; i < n; i++)
-        top = std::max(top, row_sum(rows, i));
+    for (int i = 0; i < n; i++) {
+        sums[i] = static_cast<uint8_t>(r[0][i] + r[1][i] + r[2][i] + r[3][i] + r[4][i] + r[5][i] +
+                                       r[6][i] + r[7][i]);
+        top = std::max(top, sums[i]);
+    }
     return top;
 }
 

@@ -187,6 +187,8 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
         return result;
     }
     std::vector<tracking_filter> predicted, filtered;
+    predicted.reserve(history.size());
+    filtered.reserve(history.size());
     tracking_filter filter(model, history.front().seen.reference);
     for (const measurement& m : history) {
         filter.move_to(m.seen.reference.at);
@@ -207,7 +209,11 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
             const tracking_filter& next = predicted[i + 1];
             matrix6 moved = covariance_of(now);
             move_rows(moved, next.d_state.at - now.d_state.at);
-            const matrix6 gain = covariance_of(next).ldlt().solve(moved).transpose();
+            // Eigen unrolls the solution for a vector, and not for a matrix.
+            const Eigen::LDLT<matrix6> factors(covariance_of(next));
+            matrix6 gain;
+            for (int k = 0; k < gain.rows(); k++)
+                gain.row(k) = factors.solve(vector6(moved.col(k)));
             x = as_vector(now.d_state) + gain * (x - as_vector(next.d_state));
             covariance =
                 covariance_of(now) + gain * (covariance - covariance_of(next)) * gain.transpose();

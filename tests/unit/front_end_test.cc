@@ -14,11 +14,33 @@ std::vector<cf32> tone(size_t count, double freq)
     return made;
 }
 
-float resampled_power(double ratio, double freq)
+sample_queue resampled(double ratio, const std::vector<cf32>& in, size_t piece)
 {
     sample_queue out;
-    resampler(ratio).push(tone(8000, freq).data(), 8000, out);
-    return energy(out.data() + 100, 500) / 500;
+    resampler filter(ratio);
+    for (size_t done = 0; done + piece <= in.size(); done += piece) {
+        std::copy_n(&in[done], piece, filter.input().extend(piece));
+        filter.run(out);
+    }
+    return out;
+}
+
+float resampled_power(double ratio, double freq)
+{
+    return energy(resampled(ratio, tone(8000, freq), 8000).data() + 100, 500) / 500;
+}
+
+TEST(resampler, gives_a_tone_at_its_own_times_at_any_ratio_and_in_any_pieces)
+{
+    for (const double ratio : {1.0, 1.2, 2.0, 3.0, 4.0, 4.096}) {
+        for (const size_t piece : {7, 501}) {
+            const sample_queue out = resampled(ratio, tone(3000, 0.3 / ratio), piece);
+            const std::vector<cf32> wanted = tone(out.size(), 0.3);
+            ASSERT_GT(out.size(), 500U);
+            for (size_t k = 20; k < out.size(); k++)
+                ASSERT_LT(magnitude(out.data()[k] - wanted[k]), 0.01) << ratio << " at " << k;
+        }
+    }
 }
 
 TEST(resampler, passes_the_channel_and_stops_its_aliases)

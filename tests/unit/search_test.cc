@@ -6,6 +6,8 @@
 #include "search/preamble_search.h"
 #include "search/ridge_kernels.h"
 
+#include <random>
+
 namespace gr::lora_dts {
 namespace {
 
@@ -55,6 +57,37 @@ TEST(ridge_kernels, agree_with_plain_arithmetic)
                         scale * magnitude(k % 2 ? between : *bin), 0.51);
         }
     }
+}
+
+TEST(ridge_kernels, sum_along_lines_that_share_their_inner_rows)
+{
+    constexpr int margin = 16, stretches = 5, size = stretches * stretch + 2 * margin;
+    std::mt19937 random(1);
+    std::vector<uint8_t> levels(8 * size);
+    for (uint8_t& level : levels)
+        level = random() % (magnitude_cap + 1);
+    row_set rows;
+    for (int i = 0; i < 8; i++)
+        rows[i] = &levels[i * size + margin];
+    const std::vector<row_line> lines = {{{-1, -3, -5, -7}, 0},
+                                         {{-1, -3, -5, -6}, 3},
+                                         {{-1, -3, -4, -5}, 2},
+                                         {{-1, 2, 3, 4}, 1},
+                                         {{2, 6, 10, 14}, 0}};
+    std::array<uint8_t, stretches> tops{}, wanted{};
+    for (const row_line& along : lines) {
+        std::vector<uint8_t> sums(stretches * stretch);
+        add_rows(rows, along, 0, stretches * stretch, sums.data());
+        for (int k = 0; k < stretches * stretch; k++) {
+            int sum = 0;
+            for (int i = 0; i < 4; i++)
+                sum += rows[3 - i][k - along.shifts[i]] + rows[4 + i][k + along.shifts[i]];
+            ASSERT_EQ(sums[k], sum);
+            wanted[k / stretch] = std::max(wanted[k / stretch], sums[k]);
+        }
+    }
+    largest_sums(rows, lines, stretches, tops.data());
+    EXPECT_EQ(tops, wanted);
 }
 
 TEST(ridge_finder, gives_each_of_several_preambles_and_not_their_skirts)
