@@ -13,8 +13,9 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 CAPTURES = ROOT.parent / "shared" / "data" / "captures"
 KERNEL = re.compile(r"^LORA_DTS_VECTORISED [^(]*?(\w+)\(", re.MULTILINE)
-# Arithmetic on a whole register. Scalar code also moves and clears such registers.
-NEON = re.compile(r"\t(?!mov|dup|ins|eor|orr|ld|st)\w+\t.*\bv\d+\.(2d|4s|8h|16b)")
+# Arithmetic on a whole register, or an interleaving load or store (ld2 to st4). Scalar code also
+# moves and clears such registers.
+NEON = re.compile(r"\t(?!mov|dup|ins|eor|orr|ld1|st1)\w+\t.*\bv\d+\.(2d|4s|8h|16b)")
 # The stored type, its zero and its full scale.
 FORMATS = {"cu8": ("u1", 127.5, 128), "cs8": ("i1", 0, 128), "cf32": ("<f4", 0, 1)}
 FREQUENCY_TOLERANCE_HZ = 300  # The index rounds to 100 Hz, and the carriers drift.
