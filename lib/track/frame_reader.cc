@@ -3,6 +3,7 @@
 
 #include <gnuradio/lora_dts/demodulate.h>
 
+#include "track/cut_ending.h"
 #include "track/jump_reader.h"
 #include "track/late_jump.h"
 
@@ -28,6 +29,12 @@ struct hypothesis {
     phase_noise stability;
     bool textbook;
 };
+
+void add_track_doubt(frame& received, double doubt)
+{
+    received.info.track_doubt += doubt * (1 - received.info.track_doubt);
+    received.wrong_chance += doubt * (1 - received.wrong_chance);
+}
 
 class frame_reader
 {
@@ -160,10 +167,10 @@ bool frame_reader::settle(frame_reading& best, const std::vector<double>& jump_o
     const auto decodes_surely = [&](std::vector<block_list> blocks) {
         best.decoded = decode_blocks(std::move(blocks), info);
         frame& received = best.decoded.received;
-        if (!jump_odds.empty()) {
-            received.info.track_doubt = late_jump_doubt(best, jump_odds);
-            received.wrong_chance += received.info.track_doubt * (1 - received.wrong_chance);
-        }
+        if (!jump_odds.empty())
+            add_track_doubt(received, late_jump_doubt(best, jump_odds));
+        if (!jump_odds.empty() || follower.guided())
+            add_track_doubt(received, cut_ending_doubt(d_reader, best));
         return !is_doubtful(received, default_max_wrong_chance) &&
                (info.format.crc || (best.steady() && best.coherent()));
     };

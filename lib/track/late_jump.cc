@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "track/late_jump.h"
 
+#include "track/jump_prior.h"
 #include "waveform/chirp_demodulator.h"
 
 #include <numeric>
@@ -8,15 +9,11 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr double jump_chance = 0.002; // at any one chirp, on a link that is not known to have jumps
 constexpr double max_log_odds = 100;
 // About the share of the wrong blocks that a jump makes which pass their parity.
 constexpr double passes_parity = 0.1;
 // A doubt under this decides nothing, and is not worth the search for the rivals themselves.
 constexpr double least_searched_doubt = default_max_wrong_chance / 10;
-// Jumps are as likely at every scale, so one of d half steps up has this chance over d. Smaller
-// ones change no value.
-constexpr double one_step_chance = 0.08, harmless_chance = 0.3;
 // Rivals are worked out for shifts up to this. A further one all but surely fails the parity check,
 // so it can have fooled only a reading that has passed over a stronger peak.
 constexpr int max_shift_steps = 4;
@@ -100,6 +97,14 @@ private:
     std::vector<float> d_likelihoods;
 };
 
+/// About the share of the wrong endings from `symbols` before the end on that pass the CRC, which
+/// sees four bits of each data word. Those of the last word alone are left to `cut_ending_doubt`.
+double passes_crc(const block_code& code, int symbols)
+{
+    const int words = symbols - code.cr;
+    return words < 2 ? 0 : std::max(std::ldexp(1.0, -4 * words), crc_chance_pass);
+}
+
 } // namespace
 
 std::vector<double> late_jump_odds(const frame_reading& reading)
@@ -135,7 +140,9 @@ double late_jump_doubt(const frame_reading& reading, const std::vector<double>& 
     const shifted_ending ending(reading, symbols);
     double wrong = 0;
     for (int first = 0; first < symbols; first++) {
-        wrong += odds[first] * crc_blind_pass * ending.shortfall(first - 1);
+        // The symbol before is the one that the jump has cut.
+        wrong += odds[first] * passes_crc(later_block(format), symbols - first + 1) *
+                 ending.shortfall(first - 1);
         for (int halves = -2 * max_shift_steps; halves <= 2 * max_shift_steps; halves++)
             if (halves != 0 && odds[first] > least_share * (1 + all))
                 wrong += odds[first] * one_step_chance / std::abs(halves) *
