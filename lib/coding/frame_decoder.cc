@@ -17,10 +17,19 @@ namespace {
 // among the first few and its own chance of being right is far above that.
 constexpr double min_probability = 1.0 / 1000;
 constexpr size_t max_paths = 16;
-// Far more frames come near the limit with no CRC than with one, so their odds must be this many
-// times lower for as few to be wrong.
-constexpr double unchecked_strictness = 5;
+// Few frames come near the limit of their chance, so those delivered are wrong far less often than
+// that. Most do if they are weak or have no CRC, and their odds must be this many times lower.
+constexpr double near_limit_strictness = 10;
 constexpr double least_wrong_chance = 1e-9; // none is claimed that could never be measured
+
+/// Whether a frame is about 1 dB or more under the SNR at which nine in ten like it arrive.
+bool is_weak(const frame_info& info)
+{
+    const double esn0 = std::pow(10, info.snr_db / 10) * info.format.chips();
+    // Each SF doubles the bins that noise can raise. 4/7 and 4/8 gain 1.5 dB.
+    const double coding_gain = later_block(info.format).distance() > 2 ? 1.4 : 1;
+    return esn0 * coding_gain < 2.5 + 0.54 * info.format.sf;
+}
 
 /// One candidate from each block.
 struct path {
@@ -165,7 +174,8 @@ std::optional<frame_header> keep_valid_headers(block_list& first, const frame_fo
 bool is_doubtful(const frame& received, double max_wrong_chance)
 {
     const double chance = received.wrong_chance;
-    const double strictness = received.info.format.crc ? 1 : unchecked_strictness;
+    const double strictness =
+        received.info.format.crc && !is_weak(received.info) ? 1 : near_limit_strictness;
     return strictness * chance * (1 - max_wrong_chance) > max_wrong_chance * (1 - chance);
 }
 
@@ -264,7 +274,7 @@ frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, 
     soft.info.format = format;
     soft.info.payload_bytes = payload_bytes;
     // These likelihoods are no measurements, so only a payload that is likelier wrong is withheld.
-    return decode(soft, format.crc ? 0.5 : unchecked_strictness / (1 + unchecked_strictness));
+    return decode(soft, format.crc ? 0.5 : near_limit_strictness / (1 + near_limit_strictness));
 }
 
 } // namespace gr::lora_dts

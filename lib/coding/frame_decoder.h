@@ -29,7 +29,8 @@ struct decoded_frame {
 /// Picks a payload from the candidates of each of a frame's blocks.
 decoded_frame decode_blocks(std::vector<block_list> blocks, const frame_info& info);
 
-/// Whether its chance of being wrong is over the limit, or with no CRC over a fifth of that.
+/// Whether its chance of being wrong is over the limit, or over a tenth of that if it is weak or
+/// has no CRC.
 bool is_doubtful(const frame& received, double max_wrong_chance);
 /// Marks it as bad if so.
 void withhold_if_doubtful(frame& received, double max_wrong_chance);

@@ -65,11 +65,12 @@ public:
                 if (other < (one ^ other) &&
                     d_code.symbols_changed_with(one, other) == d_code.distance() + 1)
                     add_next_nearest(list, taken.words, one, other);
-        // A farther block is two or more of the nearest changes, each of which must pass.
+        // A farther block is two or more of the nearest changes, each of which must pass. At 4/5
+        // those that are two have all been worked out.
         const double far = list.unlisted_far * std::exp(double{taken.cost - list[0].cost});
         const double missed = d_nearest > 0 ? d_nearest_passing / d_nearest : 0;
         d_all += far;
-        d_passing += far * std::max(missed * missed, crc_chance_pass);
+        d_passing += far * std::max(std::pow(missed, d_code.cr == 1 ? 3 : 2), crc_chance_pass);
     }
 
     double all() const { return d_all / d_own; }

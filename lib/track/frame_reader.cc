@@ -145,7 +145,10 @@ void frame_reader::read_along_track(frame_reading& current) const
         state.phase = states[slot].others_phase;
         d_reader.resample_slot(output.info.format, slot, state,
                                &output.chips[static_cast<size_t>(slot) * d_layout.chips]);
-        output.priors[slot].kappa = usable_kappa(output.priors[slot], states[slot].kappa);
+        symbol_prior& prior = output.priors[slot];
+        prior.kappa = usable_kappa(prior, states[slot].kappa);
+        if (prior.tail == 0)
+            prior.noise = current.follower.level().true_noise(prior.noise);
     }
 }
 

@@ -17,6 +17,9 @@ public:
     float amplitude() const { return d_amplitude; }
     /// The noise to weigh symbols by.
     float noise() const { return d_noise + d_floor; }
+    /// Takes out of such a noise what only a strong frame needs in it: the floor that stands for
+    /// its transmitter's faults. It makes a weak frame seem less sure than it is.
+    float true_noise(float noise) const { return std::hypot(noise - d_floor, d_floor); }
     float esn0() const { return square(d_amplitude) / noise(); }
     float gain() const { return d_amplitude / noise(); }
     /// See heavy_tail.h. It is 0 unless other frames' peaks are beyond doubt.
