@@ -13,6 +13,7 @@ constexpr float piece_share = 0.25F; // of its chirp's power, in the peak of hal
 // A shift is tried only if it puts the last symbol on a peak within this log likelihood of the
 // best.
 constexpr float peak_depth = 12;
+constexpr double guided_jump_chance = 0.05; // at any one chirp of a frame that has had jumps
 constexpr double impossible = -1e30;
 
 /// The log likelihood that a bin holds a peak of any phase, whose power over the noise's is
@@ -119,7 +120,7 @@ private:
 double cut_ending_doubt(const chirp_reader& reader, const frame_reading& reading)
 {
     const frame_info& info = reading.output.info;
-    if (reading.decoded.received.crc == crc_status::bad ||
+    if (reading.decoded.received.crc != crc_status::ok ||
         later_block_count(info.format, info.payload_bytes) == 0)
         return 0;
     const std::vector<last_word_change> changes = unseen_changes(info.format, info.payload_bytes);
@@ -127,10 +128,9 @@ double cut_ending_doubt(const chirp_reader& reader, const frame_reading& reading
         return 0;
 
     const ending spectra(reader, reading);
-    // A guide has no phases to go by, and is followed because there were jumps.
-    double own = spectra.jumped(0), others = impossible;
-    if (!reading.follower.guided())
-        own = log_sum(own, spectra.steady() - std::log(jump_chance));
+    const double chance = reading.follower.guided() ? guided_jump_chance : jump_chance;
+    double own = log_sum(spectra.jumped(0), spectra.steady() - std::log(chance));
+    double others = impossible;
     for (const last_word_change& change : changes) {
         double& sum = change.only_padding ? own : others;
         sum = log_sum(sum, spectra.jumped(change.bits));

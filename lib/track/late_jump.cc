@@ -10,6 +10,8 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr double max_log_odds = 100;
+// A jump by whole bins can turn all later phases alike, and about this share leave them as they were.
+constexpr double unseen_share = 0.01;
 // About the share of the wrong blocks that a jump makes which pass their parity.
 constexpr double passes_parity = 0.1;
 // A doubt under this decides nothing, and is not worth the search for the rivals themselves.
@@ -122,7 +124,9 @@ std::vector<double> late_jump_odds(const frame_reading& reading)
     for (int i = count - 1, slot = layout.slots - 1; i >= 0; i--) {
         for (; slot >= layout.slot_of(first + i); slot--)
             since += follower.history().end()[slot - layout.slots].disturbance;
-        odds[i] = jump_chance * std::exp(std::min(since, max_log_odds));
+        const double cut = std::max(follower.history().end()[slot - layout.slots].disturbance, 0.F);
+        odds[i] = jump_chance *
+                  std::exp(std::min(log_sum(since, std::log(unseen_share) + cut), max_log_odds));
     }
     odds.back() = 0; // no one symbol makes a wrong block
     return odds;

@@ -6,6 +6,27 @@
 namespace gr::lora_dts {
 namespace {
 
+// With its parity spent on the sizes of jumps, a block is right only if no peak of it was pulled to
+// the next value. Near a jump about one in a hundred is.
+constexpr double unchecked_block_doubt = 0.05;
+constexpr double least_jump_bins = 0.5;
+
+/// Later blocks confirm where the offset ends up, so only the last jump in a block is free.
+bool has_unchecked_block(const std::vector<peak_paths::step>& steps, const frame_format& format)
+{
+    int jumps = 0, parity = 0;
+    for (auto each = steps.begin() + 1; each != steps.end(); ++each) {
+        jumps += std::abs(each->offset - each[-1].offset - each[-1].slope) > least_jump_bins;
+        if (!each->ends_block)
+            continue;
+        if (parity > 0 && jumps > parity)
+            return true;
+        jumps = 0;
+        parity = format.cr;
+    }
+    return false;
+}
+
 bool read_payload(const std::vector<peak_paths::step>& steps, const frame_format& format,
                   int payload_bytes, std::vector<uint8_t>& payload)
 {
@@ -46,6 +67,8 @@ path_choice choose_path(const peak_paths& search, const frame_format& format, in
     for (const auto& [payload, each] : passing)
         if (const double doubt = std::max(1 - each.share / all, 0.0); doubt < best.doubt)
             best = {each.first, doubt};
+    if (!format.crc && has_unchecked_block(search.steps_of(search.paths()[best.index]), format))
+        best.doubt = std::max(best.doubt, unchecked_block_doubt);
     return best;
 }
 
