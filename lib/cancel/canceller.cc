@@ -8,6 +8,8 @@ using stage = open_frame::stage;
 
 // Of the fastest SF: over half of a short frame. Shorter rounds repeat more work, and free no more.
 constexpr int round_symbols = 32;
+// A search waits at a lone frame for no longer. It holds back the frames that lie on that one.
+constexpr int max_lag_symbols = 128;
 // How much power must have gone, over that which is left, before a failed frame is read again:
 // 1.8 dB. One that has a payload waits for 4 dB, to be confirmed or fitted again.
 constexpr float retry_share = 0.5F;
@@ -30,8 +32,16 @@ canceller::canceller(channel_watch& watch, int64_t delay, double max_wrong_chanc
           std::min(int64_t{round_symbols} * watch.listeners().front().space().size, delay / 4)),
       d_budget(watch.listeners().back().space().size)
 {
-    for (listener& lane : watch.listeners())
+    for (listener& lane : watch.listeners()) {
         d_plans.emplace_back(lane);
+        lane.set_max_lag(std::min(int64_t{max_lag_symbols} * lane.space().size, delay / 4));
+    }
+}
+
+canceller::~canceller()
+{
+    for (listener& lane : d_watch.listeners())
+        lane.set_max_lag(0);
 }
 
 bool canceller::overdue(const open_frame& current) const
@@ -59,7 +69,10 @@ void canceller::announce(const open_frame& source, double energy)
         if (&other != &source)
             other.freed().add(gone, other.where(), other.found().owner);
     for (search_plan& plan : d_plans)
-        plan.add(gone);
+        if (listener& lane = plan.lane();
+            &lane != gone.lane ||
+            !lane.go_back(d_watch.view(lane), gone.where.begin, gone.where.end))
+            plan.add(gone);
 }
 
 void canceller::expire(candidate& found, const char* why)

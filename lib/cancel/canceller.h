@@ -20,6 +20,7 @@ public:
     /// `delay` is the longest after its end that a frame may come out, in the watch's samples.
     canceller(channel_watch& watch, int64_t delay, double max_wrong_chance);
     canceller(const canceller&) = delete; // its frames point into it
+    ~canceller();
 
     /// Call after each block of the watch. It does no more than first readings while `behind`.
     void advance(const std::function<bool()>& behind, std::vector<frame>& out);

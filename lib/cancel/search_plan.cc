@@ -27,8 +27,9 @@ span search_plan::reach_of(int64_t cell) const
 void search_plan::add(const removal& gone)
 {
     const int64_t first = gone.where.begin - int64_t{symbols_to_header_end} * d_lane->space().size;
-    for (int64_t cell = std::max<int64_t>(first, 0) / d_cell_size;
-         reach_of(cell).begin < gone.where.end; cell++)
+    const int64_t end = std::min(gone.where.end, d_lane->position());
+    for (int64_t cell = std::max<int64_t>(first, 0) / d_cell_size; reach_of(cell).begin < end;
+         cell++)
         d_cells[cell].add(gone, reach_of(cell), d_lane);
     // Cells pile up while a live receiver has no time for them.
     while (d_cells.size() > max_cells)

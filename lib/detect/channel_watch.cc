@@ -42,9 +42,7 @@ void channel_watch::push(const cf32* samples, size_t count, const step& after_bl
 void channel_watch::finish(const step& after_block)
 {
     d_finished = true;
-    const auto drained = [&](const listener& each) {
-        return each.drained(view(each), d_input.input_end());
-    };
+    const auto drained = [&](const listener& each) { return each.drained(d_input.input_end()); };
     while (!std::all_of(d_listeners.begin(), d_listeners.end(), drained)) {
         d_input.pad();
         advance(after_block);

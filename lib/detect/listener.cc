@@ -4,6 +4,8 @@
 #include "dsp/maths.h"
 #include "search/downchirp_anchor.h"
 
+#include <utility>
+
 namespace gr::lora_dts {
 namespace {
 
@@ -19,6 +21,8 @@ constexpr float masking_share = 0.4F;
 constexpr float stopped_ratio = 8;
 // A ridge waits for its downchirps, and then for the header of a stronger view.
 constexpr int max_ridge_wait_symbols = 32;
+// From where the search waits at a frame back to the last preamble whose header lies under it.
+constexpr int recent_symbols = max_ridge_wait_symbols + max_used_preamble + symbols_to_header_end;
 
 bool is_whole(const candidate& frame, const sample_view& view)
 {
@@ -138,13 +142,12 @@ void listener::acquire_ridges(const sample_view& view)
     d_ridges = std::move(waiting);
 }
 
-void listener::add_ridges(const std::vector<ridge>& found, bool first_search)
+void listener::add_ridge(const ridge& found, bool first_search)
 {
-    for (const ridge& next : found)
-        d_ridges.insert(
-            std::find_if(d_ridges.begin(), d_ridges.end(),
-                         [&](const ridge& other) { return other.amplitude() < next.amplitude(); }),
-            {next, first_search});
+    d_ridges.insert(
+        std::find_if(d_ridges.begin(), d_ridges.end(),
+                     [&](const ridge& other) { return other.amplitude() < found.amplitude(); }),
+        {found, first_search});
 }
 
 /// Counts a frame whose header has just been dealt with. Of two readings of one frame the first
@@ -206,13 +209,46 @@ void listener::read_headers(const sample_view& view)
     erase_dropped(d_open);
 }
 
-void listener::advance(const sample_view& view)
+/// Until one of them has a header, several places are most often those of one preamble.
+bool listener::waits() const
+{
+    return d_open.size() == 1 || (!d_open.empty() && !has_open_header());
+}
+
+void listener::search(const sample_view& view)
 {
     std::vector<ridge> found;
-    d_search.advance(view, view.end, found);
-    for (const ridge& each : found)
+    d_search.advance(view, view.end - (waits() ? d_max_lag : 0), found);
+    std::stable_sort(found.begin(), found.end(),
+                     [](const ridge& a, const ridge& b) { return a.start < b.start; });
+    for (const ridge& each : found) {
         d_long_preambles.see(view, each);
-    add_ridges(found, true);
+        add_ridge(each, each.start >= d_freed_end);
+        d_recent.push_back(each);
+    }
+    const int64_t oldest = position() - int64_t{recent_symbols} * d_space.size;
+    while (!d_recent.empty() && d_recent.front().start < oldest)
+        d_recent.pop_front();
+}
+
+bool listener::go_back(const sample_view& view, int64_t begin, int64_t end)
+{
+    if (position() + int64_t{2} * d_space.size > end)
+        return false;
+    if (begin < position())
+        d_search.restart(view, begin);
+    d_freed_end = std::max(d_freed_end, end);
+    // A preamble that ended just before had its header under the frame.
+    for (const ridge& each : std::exchange(d_recent, {}))
+        if (each.start < begin && begin < each.start + symbols_to_header_end * int64_t{d_space.size})
+            add_ridge(each, false);
+    d_tried.clear();
+    return true;
+}
+
+void listener::advance(const sample_view& view)
+{
+    search(view);
     read_headers(view);
     acquire_ridges(view);
     erase_if(d_taken, [&](const candidate& frame) {
@@ -226,7 +262,8 @@ void listener::search_again(const sample_view& view, int64_t begin, int64_t end)
         d_second_search.emplace(d_space);
     std::vector<ridge> found;
     d_second_search->search(view, begin, std::min(end, view.end), found);
-    add_ridges(found, false);
+    for (const ridge& each : found)
+        add_ridge(each, false);
     d_tried.clear();
     acquire_ridges(view);
 }
@@ -278,11 +315,11 @@ int64_t listener::first_untaken() const
     return first;
 }
 
-bool listener::drained(const sample_view& view, double input_end) const
+bool listener::drained(double input_end) const
 {
     // A header that the input holds whole belongs to a ridge that has been dealt with by then.
     return d_open.empty() && d_ridges.empty() &&
-           static_cast<double>(view.end) > input_end + ridge_lag_symbols * d_space.size;
+           static_cast<double>(position()) > input_end + (ridge_lag_symbols - 1) * d_space.size;
 }
 
 } // namespace gr::lora_dts

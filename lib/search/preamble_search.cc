@@ -51,18 +51,22 @@ void preamble_search::advance(const sample_view& view, int64_t end, std::vector<
             take_window(view, windows, out);
 }
 
-void preamble_search::search(const sample_view& view, int64_t begin, int64_t end,
-                             std::vector<ridge>& out)
+void preamble_search::restart(const sample_view& view, int64_t begin)
 {
     for (int i = 0; i < staggers; i++) {
         d_staggers[i].next_start = begin - i * d_size / staggers;
         d_staggers[i].finder.restart(view, d_staggers[i].next_start);
+        d_staggers[i].rising.clear();
     }
+}
+
+void preamble_search::search(const sample_view& view, int64_t begin, int64_t end,
+                             std::vector<ridge>& out)
+{
+    restart(view, begin);
     advance(view, end, out);
-    for (stagger& windows : d_staggers) {
+    for (const stagger& windows : d_staggers)
         out.insert(out.end(), windows.rising.begin(), windows.rising.end());
-        windows.rising.clear();
-    }
 }
 
 } // namespace gr::lora_dts

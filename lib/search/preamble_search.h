@@ -19,6 +19,8 @@ public:
 
     /// Takes the windows that end by the sample `end`, and appends the ridges that are over.
     void advance(const sample_view& view, int64_t end, std::vector<ridge>& out);
+    /// Goes on from the window at `begin`, whatever it took before.
+    void restart(const sample_view& view, int64_t begin);
     /// Appends the ridges of the windows from `begin` to `end`, whatever it took before.
     void search(const sample_view& view, int64_t begin, int64_t end, std::vector<ridge>& out);
 
