@@ -10,8 +10,10 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define LORA_DTS_VECTORISED                                                                        \
     __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#define LORA_DTS_HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
 #else
 #define LORA_DTS_VECTORISED
+#define LORA_DTS_HAS_AVX2 false
 #endif
 
 namespace gr::lora_dts {

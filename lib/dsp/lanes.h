@@ -27,4 +27,32 @@ inline floats& floats_at(cf32* first) { return *reinterpret_cast<floats*>(first)
                  __builtin_shufflevector(by, by, 1, 1, 3, 3, 5, 5, 7, 7));
 }
 
+/// The order in which the cheapest shuffles leave eight samples. It is its own inverse.
+inline constexpr int sample_of_lane[lanes] = {0, 1, 4, 5, 2, 3, 6, 7};
+
+/// Eight samples with I and Q apart, in that order.
+struct split_samples {
+    floats re, im;
+
+    [[gnu::always_inline]] void load(const cf32* first)
+    {
+        const floats low = floats_at(first), high = floats_at(first + lanes / 2);
+        re = __builtin_shufflevector(low, high, 0, 2, 8, 10, 4, 6, 12, 14);
+        im = __builtin_shufflevector(low, high, 1, 3, 9, 11, 5, 7, 13, 15);
+    }
+
+    [[gnu::always_inline]] void store(cf32* first) const
+    {
+        floats_at(first) = __builtin_shufflevector(re, im, 0, 8, 1, 9, 4, 12, 5, 13);
+        floats_at(first + lanes / 2) = __builtin_shufflevector(re, im, 2, 10, 3, 11, 6, 14, 7, 15);
+    }
+
+    [[gnu::always_inline]] void operator*=(const split_samples& other)
+    {
+        const floats real = re * other.re - im * other.im;
+        im = re * other.im + im * other.re;
+        re = real;
+    }
+};
+
 } // namespace gr::lora_dts

@@ -14,16 +14,7 @@ namespace {
 // Rounding errors grow with the square of the steps, so the phase restarts this often.
 constexpr size_t run = 256;
 
-struct phasors {
-    floats re, im;
-
-    [[gnu::always_inline]] void operator*=(const phasors& other)
-    {
-        const floats real = re * other.re - im * other.im;
-        im = re * other.im + im * other.re;
-        re = real;
-    }
-};
+using phasors = split_samples;
 
 /// Taylor series of the half angle, doubled: no branch, and an error under 5e-7.
 [[gnu::always_inline]] inline void set_phases(phasors& out, const floats& cycles)
@@ -42,28 +33,15 @@ struct phasors {
     out.im = 2 * s * c;
 }
 
-/// The order in which the cheapest shuffles leave eight samples.
-constexpr floats sample_in_lane = {0, 1, 4, 5, 2, 3, 6, 7};
-
-[[gnu::always_inline]] inline void turn(const cf32* in, cf32* out, const phasors& by)
-{
-    const floats low = floats_at(in), high = floats_at(in + lanes / 2);
-    phasors x{__builtin_shufflevector(low, high, 0, 2, 8, 10, 4, 6, 12, 14),
-              __builtin_shufflevector(low, high, 1, 3, 9, 11, 5, 7, 13, 15)};
-    // The recurrence lets a phasor's size drift by 1e-5, which one step of Newton's takes out.
-    const floats to_unit = 1.5F - 0.5F * (by.re * by.re + by.im * by.im);
-    x *= {by.re * to_unit, by.im * to_unit};
-    floats_at(out) = __builtin_shufflevector(x.re, x.im, 0, 8, 1, 9, 4, 12, 5, 13);
-    floats_at(out + lanes / 2) = __builtin_shufflevector(x.re, x.im, 2, 10, 3, 11, 6, 14, 7, 15);
-}
-
 inline float fraction(double cycles) { return static_cast<float>(wrap_cycles(cycles)); }
 
-} // namespace
-
-LORA_DTS_VECTORISED void mix(const cf32* in, cf32* out, size_t n, const sweep& s)
+/// Calls make(phasors, first sample, out) to write each eight samples, and writes only the first n.
+template <typename Make>
+[[gnu::always_inline]] inline void for_each_eight(cf32* out, size_t n, const sweep& s, Make make)
 {
-    const floats t = sample_in_lane;
+    floats t;
+    for (int lane = 0; lane < lanes; lane++)
+        t[lane] = static_cast<float>(sample_of_lane[lane]);
     phasors now, step, bend;
     set_phases(bend, floats{} + fraction(lanes * lanes * s.rate));
     for (size_t done = 0; done < n;) {
@@ -74,24 +52,45 @@ LORA_DTS_VECTORISED void mix(const cf32* in, cf32* out, size_t n, const sweep& s
                              fraction(lanes * s.rate) * t);
         const size_t end = std::min(done + run, n);
         for (; done + lanes <= end; done += lanes) {
-            turn(in + done, out + done, now);
+            make(now, done, out + done);
             now *= step;
             step *= bend;
         }
         if (done < end) {
-            std::array<cf32, lanes> rest{};
-            std::copy(in + done, in + end, rest.begin());
-            turn(rest.data(), rest.data(), now);
-            std::copy_n(rest.begin(), end - done, out + done);
+            std::array<cf32, lanes> rest;
+            make(now, done, rest.data());
+            for (size_t i = 0; i + 1 < lanes; i++) // with a fixed count it is no call of memcpy
+                if (done + i < end)
+                    out[done + i] = rest[i];
             done = end;
         }
     }
 }
 
-void generate(cf32* out, size_t n, const sweep& s)
+} // namespace
+
+LORA_DTS_VECTORISED void mix(const cf32* in, cf32* out, size_t n, const sweep& s)
 {
-    std::fill_n(out, n, cf32(1));
-    mix(out, out, n, s);
+    const size_t whole = n / lanes * lanes;
+    std::array<cf32, lanes> rest{};
+    for (size_t i = 0; i + 1 < lanes; i++)
+        if (whole + i < n)
+            rest[i] = in[whole + i];
+    for_each_eight(out, n, s, [&](const phasors& by, size_t first, cf32* to) {
+        split_samples x;
+        x.load(first < whole ? in + first : rest.data());
+        x *= by;
+        x.store(to);
+    });
+}
+
+LORA_DTS_VECTORISED void generate(cf32* out, size_t n, const sweep& s)
+{
+    for_each_eight(out, n, s, [](const phasors& now, size_t /*first*/, cf32* to) {
+        // The recurrence lets a phasor's size drift by 1e-5, which one step of Newton's takes out.
+        const floats to_unit = 1.5F - 0.5F * (now.re * now.re + now.im * now.im);
+        phasors{now.re * to_unit, now.im * to_unit}.store(to);
+    });
 }
 
 } // namespace gr::lora_dts

@@ -65,7 +65,7 @@ TEST(sample_view, has_zeros_outside_and_can_conjugate)
 
 TEST(fft, gives_the_sums_that_define_it_at_every_size_in_both_directions)
 {
-    for (const int size : {64, 4096, 8192, 32768}) {
+    for (const int size : {64, 128, 256, 512, 1024, 1280, 2048, 4096, 8192, 16384, 32768}) {
         for (const fft::direction sign : {fft::forward, fft::inverse}) {
             fft transform(size, sign);
             generate(transform.in(), size, {0.1, 0.3, 0.9 / size});

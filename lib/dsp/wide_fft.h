@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/lora_dts/api.h>
+
+#include <volk/volk_alloc.hh>
+
+#include <vector>
+
+namespace gr::lora_dts {
+
+/// An FFT of a power of two for processors with AVX2, on which it takes about half the time of
+/// FFTW's best plan. It keeps I and Q apart, so its butterflies need no shuffles.
+class wide_fft
+{
+public:
+    /// Whether this size, on this processor, is better done here than by FFTW.
+    static bool suits(int size);
+
+    /// `sign` is that of the exponent.
+    wide_fft(int size, int sign);
+
+    /// `in` is left as it is.
+    void run(const cf32* in, cf32* out) const;
+
+    struct tables {
+        bool inverse;
+        std::vector<cf32> turns;        ///< of the butterflies, level by level
+        std::vector<int> places;        ///< where each bin of the lanes' transforms ends up
+        volk::vector<float> lane_turns; ///< for each of those bins, 8 real parts and 8 imaginary
+    };
+
+private:
+    tables d_tables;
+};
+
+} // namespace gr::lora_dts
