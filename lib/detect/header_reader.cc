@@ -20,9 +20,25 @@ constexpr double usual_ldro_odds = 3; // their log
 constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
 constexpr double decisive_ldro_evidence = 10;
+constexpr float min_proving_esn0 = 30; // noise never outdoes such a symbol
 constexpr int max_ldro_symbols = 32; // if they do not tell, the 16 ms rule decides
 // Among other frames more blocks seldom help, and the header is read again once those are gone.
 constexpr int max_crowded_ldro_symbols = 18;
+
+/// Whether a strong frame's last block fits so well that the other setting need not be tried. It
+/// has needed no correction, and without LDRO has values that LDRO cannot give.
+bool proves_its_ldro(const frame_follower& follower)
+{
+    const block_code code = later_block(follower.format());
+    const block_candidate& best = follower.blocks().back()[0];
+    int remainders = 0;
+    for (int position = 0; position < code.symbols(); position++)
+        remainders |= 1 << code.symbol(best.words, position) % 4;
+    // With all of them one bin off, it may be LDRO after a jump.
+    const bool one_grid = (remainders & (remainders - 1)) == 0;
+    return follower.locked() && !follower.crowded() && best.cost < 1 &&
+           (code.step() > 1 || !one_grid);
+}
 
 } // namespace
 
@@ -251,10 +267,14 @@ bool header_reader::settle_ldro(const sample_view& view)
     for (; symbols < limit && !ldro_clear(); symbols += block) {
         if (!has(symbols + block))
             return false;
-        if (!d_follower->guided()) {
-            d_follower->follow(reader(view));
-            d_rival->follow(reader(view));
+        if (d_follower->guided())
+            continue;
+        d_follower->follow(reader(view));
+        if (d_place.esn0 >= min_proving_esn0 && proves_its_ldro(*d_follower)) {
+            d_rival.reset();
+            return true;
         }
+        d_rival->follow(reader(view));
     }
     const std::optional<bool> across_jumps = ldro_clear() || d_place.esn0 < min_rough_esn0
                                                  ? std::nullopt

@@ -3,7 +3,6 @@
 
 #include "dsp/maths.h"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Core>
 
 namespace gr::lora_dts {
@@ -50,7 +49,8 @@ sync_state as_state(double at, const vector6& x)
 }
 
 /// m = F m, for the F that moves a state on by t symbols.
-void move_rows(Eigen::Ref<matrix6> m, double t)
+template <typename Rows>
+void move_rows(Rows&& m, double t)
 {
     m.row(phase) += t * (m.row(freq) + t * (m.row(rate) / 2 + t / 6 * m.row(jerk)));
     m.row(freq) += t * (m.row(rate) + t / 2 * m.row(jerk));
@@ -58,15 +58,14 @@ void move_rows(Eigen::Ref<matrix6> m, double t)
     m.row(delay) += t * m.row(drift);
 }
 
-/// Takes in a measurement of h.x as its information and that times the innovation. In this form
-/// it stays finite when the information is zero.
-void absorb(sync_state& state, Eigen::Map<matrix6> covariance, const vector6& h, double information,
-            double pull)
+/// The same with the transpose of F.
+template <typename Rows>
+void move_rows_back(Rows&& m, double t)
 {
-    const vector6 spread = covariance * h;
-    const double scale = 1 / (1 + information * h.dot(spread));
-    state = as_state(state.at, as_vector(state) + spread * (pull * scale));
-    covariance.noalias() -= (spread * (information * scale)) * spread.transpose();
+    m.row(jerk) += t * (m.row(rate) + t * (m.row(freq) / 2 + t / 6 * m.row(phase)));
+    m.row(rate) += t * (m.row(freq) + t / 2 * m.row(phase));
+    m.row(freq) += t * m.row(phase);
+    m.row(drift) += t * m.row(delay);
 }
 
 double phase_information(const measurement& m)
@@ -75,6 +74,28 @@ double phase_information(const measurement& m)
 }
 
 } // namespace
+
+/// A measurement of one state plus `weight` times another, as its information and that times the
+/// innovation. In this form it stays finite when the information is zero.
+struct tracking_filter::correction {
+    state_index one, other;
+    double weight;
+    double information;
+    double pull;
+    vector6 spread{}; ///< the covariance of the states with it
+
+    double of(const vector6& x) const { return x[one] + weight * x[other]; }
+    vector6 of_columns(const Eigen::Ref<const matrix6>& m) const
+    {
+        return m.col(one) + weight * m.col(other);
+    }
+    template <typename Columns, typename Column>
+    void add_to_columns(Columns&& m, const Column& column) const
+    {
+        m.col(one) += column;
+        m.col(other) += weight * column;
+    }
+};
 
 double measurement::phase_error(const sync_state& state) const
 {
@@ -117,56 +138,71 @@ void tracking_filter::move_to(double at)
     d_state = d_state.moved_to(at);
     Eigen::Map<matrix6> covariance(d_covariance.data());
     move_rows(covariance, t);
-    covariance.transposeInPlace();
-    move_rows(covariance, t);
+    move_rows(covariance.transpose(), t);
     covariance.diagonal() += std::abs(t) * Eigen::Map<vector6>(d_wander.data());
 }
 
-void tracking_filter::update_phase(const measurement& m)
+/// In `made`, the information and the pull are those of the innovation, with the filter's doubt.
+void tracking_filter::absorb(correction next, std::vector<correction>* made)
 {
-    // A rate error bends the phase within the chirp, by 1/24 of itself on average.
-    const vector6 h = vector6::Unit(phase) + vector6::Unit(rate) / 24;
-    double error = m.phase_error(d_state) + (m.seen.reference.rate - d_state.rate) / 24;
-    // Under a calm model the reference has the right count of whole cycles, where a filter that
-    // has only just started may not.
-    if (d_model.stability != phase_noise::calm)
-        error = wrap_cycles(error);
-    const double information = phase_information(m);
-    absorb(d_state, Eigen::Map<matrix6>(d_covariance.data()), h, information, information * error);
+    Eigen::Map<matrix6> covariance(d_covariance.data());
+    next.spread = next.of_columns(covariance);
+    const double scale = 1 / (1 + next.information * next.of(next.spread));
+    next.information *= scale;
+    next.pull *= scale;
+    d_state = as_state(d_state.at, as_vector(d_state) + next.spread * next.pull);
+    covariance.noalias() -= (next.spread * next.information) * next.spread.transpose();
+    if (made)
+        made->push_back(next);
 }
 
-void tracking_filter::update(const measurement& m)
+void tracking_filter::update(const measurement& m) { update(m, nullptr); }
+
+void tracking_filter::update(const measurement& m, std::vector<correction>* made)
 {
     // Samples are addressed by the state, so no input may throw it far or make it not a number.
-    const tracking_filter before = *this;
-    weigh(m);
-    const vector6 change = as_vector(d_state) - as_vector(before.d_state);
-    if (!(change.array().abs() < max_state_change).all())
-        *this = before;
+    const sync_state state = d_state;
+    const std::array<double, 36> covariance = d_covariance;
+    const size_t count = made ? made->size() : 0;
+    weigh(m, made);
+    if (((as_vector(d_state) - as_vector(state)).array().abs() < max_state_change).all())
+        return;
+    d_state = state;
+    d_covariance = covariance;
+    if (made)
+        made->resize(count);
 }
 
-void tracking_filter::weigh(const measurement& m)
+void tracking_filter::weigh(const measurement& m, std::vector<correction>* made)
 {
     const observation& seen = m.seen;
     const float size = magnitude(seen.peak);
     if (!(size * m.gain > 0))
         return;
-    if (d_model.stability != phase_noise::incoherent)
-        update_phase(m);
+    if (d_model.stability != phase_noise::incoherent) {
+        // A rate error bends the phase within the chirp, by 1/24 of itself on average.
+        constexpr double bend = 1.0 / 24;
+        double error = m.phase_error(d_state) + bend * (seen.reference.rate - d_state.rate);
+        // Under a calm model the reference has the right count of whole cycles, where a filter
+        // that has only just started may not.
+        if (d_model.stability != phase_noise::calm)
+            error = wrap_cycles(error);
+        const double information = phase_information(m);
+        absorb({phase, rate, bend, information, information * error}, made);
+    }
 
     // The errors of frequency plus delay and of frequency less delay are independent. A weight
     // that runs evenly over a unit range has the variance 1/12.
     const cf32 unturn = std::conj(seen.peak) / size;
     const double blur = d_model.stability == phase_noise::incoherent ? square(wander_blur_bins) : 0;
     for (const float sign : {1.F, -1.F}) {
-        const vector6 h = vector6::Unit(freq) + sign * vector6::Unit(delay);
         const double information = square(two_pi) * m.gain * size * (1 - sign * seen.coupling) / 12;
         const double pull =
             two_pi * m.gain * ((seen.by_freq + sign * seen.by_delay) * unturn).imag();
-        const double moved = h.dot(as_vector(d_state) - as_vector(seen.reference));
+        const double moved = 
+            d_state.freq - seen.reference.freq + sign * (d_state.delay - seen.reference.delay);
         const double trust = 1 / (1 + information * blur);
-        absorb(d_state, Eigen::Map<matrix6>(d_covariance.data()), h, trust * information,
-               trust * (pull - information * moved));
+        absorb({freq, delay, sign, trust * information, trust * (pull - information * moved)}, made);
     }
 }
 
@@ -186,43 +222,55 @@ std::vector<smoothed_state> tracking_filter::smooth(const track_model& model,
             result[i] = {history[i].seen.reference, history[i].seen.reference.phase, 0};
         return result;
     }
-    std::vector<tracking_filter> predicted, filtered;
-    predicted.reserve(history.size());
+    struct step {
+        sync_state state;
+        matrix6 covariance;
+        size_t first_correction;
+    };
+    std::vector<step> filtered;
+    std::vector<correction> made;
     filtered.reserve(history.size());
+    made.reserve(3 * history.size());
     tracking_filter filter(model, history.front().seen.reference);
     for (const measurement& m : history) {
+        const size_t first = made.size();
         filter.move_to(m.seen.reference.at);
-        predicted.push_back(filter);
-        filter.update(m);
-        filtered.push_back(filter);
+        filter.update(m, &made);
+        filtered.push_back({filter.d_state, matrix6(filter.d_covariance.data()), first});
     }
 
-    // Rauch, Tung and Striebel's backward recursion.
-    const auto covariance_of = [](const tracking_filter& f) {
-        return matrix6(f.d_covariance.data());
+    // Bryson and Frazier's backward recursion, in Bierman's form, which inverts nothing. These are
+    // the pull and the information of all later measurements, on the filtered state.
+    vector6 pull = vector6::Zero();
+    matrix6 information = matrix6::Zero();
+    const auto take_back = [&](const correction& each) {
+        const vector6 gain = each.spread * each.information, shared = information * gain;
+        each.add_to_columns(pull.transpose(),
+                            Eigen::Matrix<double, 1, 1>(each.pull - gain.dot(pull)));
+        vector6 half = -shared;
+        each.add_to_columns(half.transpose(),
+                            Eigen::Matrix<double, 1, 1>((gain.dot(shared) + each.information) / 2));
+        each.add_to_columns(information, half);
+        each.add_to_columns(information.transpose(), half);
     };
-    vector6 x = as_vector(filter.d_state);
-    matrix6 covariance = covariance_of(filter);
     for (size_t i = history.size(); i-- > 0;) {
-        const tracking_filter& now = filtered[i];
+        const step& now = filtered[i];
         if (i + 1 < history.size()) {
-            const tracking_filter& next = predicted[i + 1];
-            matrix6 moved = covariance_of(now);
-            move_rows(moved, next.d_state.at - now.d_state.at);
-            // Eigen unrolls the solution for a vector, and not for a matrix.
-            const Eigen::LDLT<matrix6> factors(covariance_of(next));
-            matrix6 gain;
-            for (int k = 0; k < gain.rows(); k++)
-                gain.row(k) = factors.solve(vector6(moved.col(k)));
-            x = as_vector(now.d_state) + gain * (x - as_vector(next.d_state));
-            covariance =
-                covariance_of(now) + gain * (covariance - covariance_of(next)) * gain.transpose();
+            for (; made.size() > filtered[i + 1].first_correction; made.pop_back())
+                take_back(made.back());
+            const double t = filtered[i + 1].state.at - now.state.at;
+            move_rows_back(pull, t);
+            move_rows_back(information, t);
+            move_rows_back(information.transpose(), t);
         }
-        result[i] = {as_state(now.d_state.at, x), x[phase], 0};
+        const vector6 x = as_vector(now.state) + now.covariance * pull;
+        result[i] = {as_state(now.state.at, x), x[phase], 0};
         if (model.stability == phase_noise::incoherent)
             continue;
+        const vector6 spread = now.covariance.col(phase);
         const double own = phase_information(history[i]);
-        const double others = std::max(1 / covariance(phase, phase) - own, 1.0);
+        const double others =
+            std::max(1 / (spread[phase] - spread.dot(information * spread)) - own, 1.0);
         result[i].others_phase -=
             wrap_cycles(history[i].phase_error(result[i].state)) * own / others;
         result[i].kappa = others / square(two_pi);

@@ -73,8 +73,12 @@ public:
                                               const std::vector<measurement>& history);
 
 private:
-    void weigh(const measurement& m);
-    void update_phase(const measurement& m);
+    struct correction;
+
+    /// Appends to `made`, if there is one, what it does.
+    void update(const measurement& m, std::vector<correction>* made);
+    void weigh(const measurement& m, std::vector<correction>* made);
+    void absorb(correction next, std::vector<correction>* made);
 
     track_model d_model;
     sync_state d_state;
