@@ -4,6 +4,7 @@
 #include "dsp/check.h"
 
 #include <gnuradio/lora_dts/coding.h>
+#include <gnuradio/lora_dts/spectrum.h>
 #include <gnuradio/lora_dts/waveform.h>
 
 using namespace gr::lora_dts;
@@ -99,4 +100,8 @@ void bind_waveform(py::module_& core)
         },
         "payload"_a, "format"_a, "sample_rate"_a, "offset_hz"_a = 0.0, "amplitude"_a = 1.0,
         "delay_s"_a = 0.0, "`encode`, `insert_midambles` and `modulate` in one call.");
+
+    core.def("_mean_spectrum", [](const array_in<cf32>& samples, int bins) {
+        return to_array(mean_spectrum(samples.data(), samples.size(), bins));
+    });
 }

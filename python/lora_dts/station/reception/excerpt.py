@@ -5,11 +5,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ... import _native
 from ...recordings.sample_types import Samples
 
 MAX_SAMPLES = 1 << 22  # 32 MB, and 1.7 s of the fastest RTL-SDR
@@ -26,7 +26,7 @@ _ROWS = 256  # at most
 _CLEAR_DEVIATIONS = 6.5
 _MAX_BURSTS = 3
 
-Table = NDArray[np.float64]
+Table = np.ndarray[Any, np.dtype[np.float64]]
 
 
 class Excerpt:
@@ -107,12 +107,9 @@ def _same(one: Burst, other: Burst) -> bool:
 def _spectrogram(samples: Samples) -> tuple[Table, int]:
     """Mean power by time and by rising frequency, and the number of spectra in a row."""
     spectra = max(8, -(-len(samples) // (_BINS * _ROWS)))
-    rows = samples[: len(samples) - len(samples) % (spectra * _BINS)].reshape(-1, spectra, _BINS)
-    power = np.zeros((len(rows), _BINS))
-    with np.errstate(all="ignore"):
-        for row, pieces in zip(power, rows, strict=True):
-            parts = np.fft.fft(pieces - pieces.mean()).view(np.float64)
-            row[:] = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1) / spectra
+    rows = samples[: len(samples) - len(samples) % (spectra * _BINS)].reshape(-1, spectra * _BINS)
+    power = np.array([_native.core._mean_spectrum(row, _BINS) for row in rows], np.float64)
+    power = power.reshape(-1, _BINS)
     return np.fft.fftshift(power[np.isfinite(power).all(axis=1)], axes=1), spectra
 
 
