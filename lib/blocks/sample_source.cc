@@ -24,7 +24,7 @@ namespace {
 constexpr bool host_is_big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__;
 constexpr int silent_wait_ms = 50;
 // With GNU Radio's default of 8192 samples, waking the threads costs more than reading the file.
-constexpr int buffer_samples = 1 << 16;
+constexpr int buffer_samples = 1 << 18;
 
 /// Converts `count` components in the byte order of the host.
 using Converter = void (*)(float* out, const uint8_t* in, unsigned count);

@@ -234,7 +234,12 @@ void canceller::finish(const std::function<bool()>& behind, std::vector<frame>& 
 int64_t canceller::begin() const
 {
     const int64_t longest_symbol = d_watch.listeners().back().space().size;
-    int64_t first = d_samples.held().end - d_delay - short_frame_symbols * longest_symbol;
+    // Whatever is yet to be found lies under, or a few steps before, something that is known.
+    int64_t known = settled_before();
+    for (const open_frame& current : d_frames)
+        known = std::min(known, current.where().begin);
+    int64_t first = std::max(d_samples.held().end - d_delay - short_frame_symbols * longest_symbol,
+                             known - max_counted_preamble * longest_symbol);
     for (const open_frame& current : d_frames)
         first = std::min(first, current.found().header.begin());
     return first;

@@ -69,6 +69,7 @@ void gain_model::weigh_chirps()
 
     for (const double scatter : scatters)
         d_near_noise += std::min(scatter, limit) / static_cast<double>(scatters.size());
+    d_weights.reserve(d_pieces.size());
     for (const piece_gain& each : d_pieces)
         d_weights.push_back((each.shared ? 0 : each.samples) *
                             (scatters[each.chirp] > limit ? limit / scatters[each.chirp] : 1));
@@ -81,10 +82,10 @@ bool gain_model::refine(double noise, Group group_of)
         complex pull;
         double weight = 0;
     };
-    std::vector<sums> groups;
+    // Only the bands do not come in order.
+    std::vector<sums> groups(std::max<size_t>(group_of(d_pieces.size() - 1) + 1, gain_bands));
     for (size_t i = 0; i < d_pieces.size(); i++) {
         const auto group = static_cast<size_t>(group_of(i));
-        groups.resize(std::max(groups.size(), group + 1));
         const double weight = d_weights[i];
         groups[group].pull +=
             weight * (complex(d_pieces[i].gain) - d_gains[i]) * std::conj(d_gains[i]);

@@ -15,6 +15,8 @@ constexpr float remnant = 0.03F;
 constexpr double sure_chance = 1e-5;
 // Noise makes a chirp or two seem shared. Fitting those anew would free nothing.
 constexpr int least_shared_chirps = 4;
+// So many chirps of a frame at the limit have the energy of the noise in this many bins.
+constexpr double least_shared_bins = 32;
 
 /// A frame that had to be freed is read as soon as it just can be, which is where LoRa's CRC misses
 /// the most. So it counts as crowded, even if what lay on it looked like noise.
@@ -158,7 +160,8 @@ double open_frame::subtract_all(bool fit_again)
     replica early = std::exchange(d_long_preamble, {});
     early.claim_shared();
     early.subtract(d_samples, d_decoded);
-    return early.energy() + (much_shared ? gone : 0);
+    const double bin_noise = d_samples.power(d_where) * d_found->owner->space().oversampling;
+    return early.energy() + (much_shared && gone > least_shared_bins * bin_noise ? gone : 0);
 }
 
 std::optional<frame> open_frame::report()

@@ -79,6 +79,8 @@ std::optional<own_track> find_own_track(const frame_follower& follower)
         m.gain = own.shared[i] ? 0 : m.gain;
         backward.update(m);
     }
+    if (calm && std::count(own.shared.begin(), own.shared.end(), true) == 0)
+        return std::nullopt;
     own.states = tracking_filter::smooth(model, history);
     if (!calm && scatter_of(history, own.states) > max_calm_scatter)
         return std::nullopt;

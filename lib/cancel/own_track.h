@@ -15,7 +15,8 @@ struct own_track {
 /// is padded. Two frames on one carrier and in step add up there, which misleads the track of each.
 /// So such a chirp counts only if it has the size and the phase that the other chirps predict.
 ///
-/// The follower's symbols must be right. Empty if the carrier is too unsteady to predict.
+/// The follower's symbols must be right. Empty if its own track will do, or the carrier is too
+/// unsteady to predict.
 std::optional<own_track> find_own_track(const frame_follower& follower);
 
 } // namespace gr::lora_dts

@@ -12,6 +12,9 @@ replica::replica(const chirp_reader& reader, const std::vector<known_chirp>& chi
 {
     std::vector<piece_gain> pieces;
     const int n = reader.chips(), band_chips = n / gain_bands;
+    pieces.reserve(chirps.size() * (gain_bands + 1));
+    d_spans.reserve(pieces.capacity());
+    d_chirps.reserve(chirps.size());
     const known_chirp* last = nullptr;
     for (const known_chirp& each : chirps) {
         const chirp& sent = each.sent;
@@ -26,17 +29,17 @@ replica::replica(const chirp_reader& reader, const std::vector<known_chirp>& chi
         last = &each;
         d_oversampling = static_cast<float>(1 / path.speed);
 
-        for (int chip = 0; chip < each.chips;) {
-            const int next =
-                std::min(chip + band_chips - (chip + sent.value) % band_chips, each.chips);
-            const span piece =
-                span{chip == 0 ? where.begin : sample_at(chip), sample_at(next)} & where;
-            const int band = (chip + sent.value) % n / band_chips;
-            if (piece.size() > 0) {
+        int64_t begin = where.begin;
+        int band = sent.value / band_chips;
+        for (int chip = 0; chip < each.chips; band++) {
+            const int next = std::min((band + 1) * band_chips - sent.value, each.chips);
+            const int64_t end = sample_at(next);
+            if (const span piece = span{std::exchange(begin, end), end} & where; piece.size() > 0) {
                 d_spans.push_back(piece);
-                pieces.push_back({static_cast<int>(d_chirps.size()) - 1,
-                                  sent.down ? gain_bands - 1 - band : band,
-                                  static_cast<float>(piece.size()), 0, each.shared});
+                pieces.push_back(
+                    {static_cast<int>(d_chirps.size()) - 1,
+                     sent.down ? gain_bands - 1 - band % gain_bands : band % gain_bands,
+                     static_cast<float>(piece.size()), 0, each.shared});
             }
             chip = next;
         }

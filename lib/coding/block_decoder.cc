@@ -35,28 +35,6 @@ LORA_DTS_VECTORISED float sum_exp(const float* x, int n, float top)
     return sum;
 }
 
-/// Bit i is set if x[i] >= floor, for n up to 32.
-LORA_DTS_VECTORISED uint32_t mask_above(const float* x, uint32_t n, float floor)
-{
-    uint32_t mask = 0;
-#pragma omp simd reduction(| : mask)
-    for (uint32_t i = 0; i < n; i++)
-        mask |= static_cast<uint32_t>(x[i] >= floor) << i;
-    return mask;
-}
-
-/// Calls found(i) for each x[i] >= floor. They are few and far apart, which a branch on each
-/// value would predict badly.
-template <typename F>
-void for_each_above(const std::vector<float>& x, float floor, F found)
-{
-    const auto size = static_cast<uint32_t>(x.size());
-    for (uint32_t start = 0; start < size; start += 32)
-        for (uint32_t mask = mask_above(&x[start], std::min(32U, size - start), floor); mask;
-             mask &= mask - 1)
-            found(static_cast<int>(start) + __builtin_ctz(mask));
-}
-
 } // namespace
 
 /// Four positions whose words fix a block, and how to get the rest from them.
@@ -183,7 +161,7 @@ void block_decoder::list_options(int position, float max_cost, size_t count)
 {
     symbol& s = d_symbols[position];
     d_above.clear();
-    for_each_above(s.likelihoods, s.top - max_cost,
+    for_each_above(s.likelihoods.data(), s.likelihoods.size(), s.top - max_cost,
                    [&](int value) { d_above.emplace_back(s.top - s.likelihoods[value], value); });
     const auto last = d_above.begin() + static_cast<long>(std::min(count, d_above.size()));
     const auto cheaper = [](const auto& a, const auto& b) { return a.first < b.first; };
@@ -210,8 +188,9 @@ void block_decoder::insert(values block, float cost)
     block_candidate next{{}, cost};
     for (int i = 0; i < 4; i++)
         next.words[i] = d_code.to_word(block[i] * d_code.step(), i);
+    // The first word settles most, and comparing whole arrays calls memcmp.
     for (const block_candidate& known : d_list)
-        if (known.words[0] == next.words[0] && known.words == next.words) // which is a call
+        if (known.words[0] == next.words[0] && known.words == next.words)
             return;
 
     const auto dearer = [&](const block_candidate& other) { return other.cost > cost; };

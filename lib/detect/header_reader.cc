@@ -21,7 +21,7 @@ constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
 constexpr double decisive_ldro_evidence = 10;
 constexpr float min_proving_esn0 = 30; // noise never outdoes such a symbol
-constexpr int max_ldro_symbols = 32; // if they do not tell, the 16 ms rule decides
+constexpr int max_ldro_symbols = 32;   // if they do not tell, the 16 ms rule decides
 // Among other frames more blocks seldom help, and the header is read again once those are gone.
 constexpr int max_crowded_ldro_symbols = 18;
 

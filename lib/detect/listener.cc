@@ -240,7 +240,8 @@ bool listener::go_back(const sample_view& view, int64_t begin, int64_t end)
     d_freed_end = std::max(d_freed_end, end);
     // A preamble that ended just before had its header under the frame.
     for (const ridge& each : std::exchange(d_recent, {}))
-        if (each.start < begin && begin < each.start + symbols_to_header_end * int64_t{d_space.size})
+        if (each.start < begin &&
+            begin < each.start + symbols_to_header_end * int64_t{d_space.size})
             add_ridge(each, false);
     d_tried.clear();
     return true;

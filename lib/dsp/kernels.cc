@@ -106,6 +106,23 @@ LORA_DTS_VECTORISED void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t 
         out[i] += gain * x[i];
 }
 
+LORA_DTS_VECTORISED void magnitudes(const cf32* x, float* out, size_t n)
+{
+    const auto* f = reinterpret_cast<const float*>(x);
+#pragma omp simd
+    for (size_t i = 0; i < n; i++)
+        out[i] = std::sqrt(f[2 * i] * f[2 * i] + f[2 * i + 1] * f[2 * i + 1]);
+}
+
+LORA_DTS_VECTORISED uint32_t mask_above(const float* x, uint32_t n, float floor)
+{
+    uint32_t mask = 0;
+#pragma omp simd reduction(| : mask)
+    for (uint32_t i = 0; i < n; i++)
+        mask |= static_cast<uint32_t>(x[i] >= floor) << i;
+    return mask;
+}
+
 LORA_DTS_VECTORISED float largest(const float* x, size_t n)
 {
     float top = x[0];

@@ -3,7 +3,9 @@
 
 #include <gnuradio/lora_dts/api.h>
 
+#include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 // Marks a loop that VOLK has no kernel for. It is compiled once per instruction set, and the
 // loader picks the best that the processor has.
@@ -65,6 +67,24 @@ cf32 correlate(const cf32* x, const cf32* y, size_t n);
 
 /// out[i] += gain * x[i].
 void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n);
+
+/// out[i] = |x[i]|.
+void magnitudes(const cf32* x, float* out, size_t n);
+
+/// Bit i is set if x[i] >= floor, for n up to 32.
+uint32_t mask_above(const float* x, uint32_t n, float floor);
+
+/// Calls found(i) for each x[i] >= floor. They are few and far apart, which a branch on each
+/// value would predict badly.
+template <typename Found>
+void for_each_above(const float* x, size_t n, float floor, Found found)
+{
+    const auto size = static_cast<uint32_t>(n);
+    for (uint32_t start = 0; start < size; start += 32)
+        for (uint32_t mask = mask_above(x + start, std::min(32U, size - start), floor); mask;
+             mask &= mask - 1)
+            found(static_cast<int>(start) + __builtin_ctz(mask));
+}
 
 /// The largest of n >= 1 values, none of them NaN.
 float largest(const float* x, size_t n);

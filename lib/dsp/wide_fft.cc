@@ -188,7 +188,8 @@ wide_fft::wide_fft(int size, int sign) : d_tables{sign > 0, {}, {}, {}}
 
 void wide_fft::run(const cf32* in, cf32* out) const
 {
-    struct alignas(sizeof(row)) line : row {}; // of the cache
+    struct alignas(sizeof(row)) line : row {
+    }; // of the cache
     thread_local std::vector<line> work;
     work.resize(std::max(work.size(), d_tables.places.size()));
     transform(d_tables, in, work.data(), out);

@@ -14,6 +14,13 @@ constexpr double half_span = 9; // output samples
 // Taking the nearest of this many phases in an output sample leaves an error of -55 dB.
 constexpr double phases_per_output = 256;
 
+/// In whole pairs of vectors.
+constexpr int taps_for(double ratio)
+{
+    const double pairs = 2 * half_span * ratio / lanes;
+    return (static_cast<int>(pairs) + (pairs > static_cast<int>(pairs))) * lanes;
+}
+
 double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 
 /// Adds up the four products in each of four sums.
@@ -30,20 +37,23 @@ double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 /// At a whole ratio all outputs have one filter. With the ratio known to the compiler they share
 /// their loads of the input too. Returns how many outputs it has made.
 template <long ratio>
-[[gnu::always_inline]] inline size_t decimate(const cf32* in, const float* filter, int taps,
-                                              cf32* out, size_t count)
+[[gnu::always_inline]] inline size_t decimate(const cf32* in, const float* filter, cf32* out,
+                                              size_t count)
 {
-    constexpr long together = 8, each = lanes / 2;
+    constexpr long together = 8, each = lanes / 2, vectors = taps_for(ratio) / each;
     const auto* h = reinterpret_cast<const floats*>(filter);
     size_t done = 0;
     for (; done + together <= count; done += together, in += together * ratio) {
         floats sums[together] = {};
-        for (long i = 0; i < taps / each; i += 2)
+#pragma GCC unroll 32
+        for (long first = 0; first < (together - 1) * ratio + vectors * each; first += ratio) {
+            const floats x = floats_at(in + first);
 #pragma GCC unroll together
-            for (long k = 0; k < together; k++) {
-                sums[k] += floats_at(in + k * ratio + i * each) * h[i];
-                sums[k] += floats_at(in + k * ratio + (i + 1) * each) * h[i + 1];
-            }
+            for (long k = 0; k < together; k++)
+                if (const long tap = first - k * ratio;
+                    tap >= 0 && tap % each == 0 && tap < vectors * each)
+                    sums[k] += x * h[tap / each];
+        }
         store_sums(sums, out + done);
         store_sums(sums + each, out + done + each);
     }
@@ -55,8 +65,8 @@ LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, 
                                 double time, double step, cf32* out, size_t count)
 {
     const cf32* first = in + static_cast<long>(time);
-    size_t done = step == 2   ? decimate<2>(first, filters, taps, out, count)
-                  : step == 4 ? decimate<4>(first, filters, taps, out, count)
+    size_t done = step == 2   ? decimate<2>(first, filters, out, count)
+                  : step == 4 ? decimate<4>(first, filters, out, count)
                               : 0;
     // Outputs are worked out side by side, since each sum must wait for its own last term.
     constexpr size_t together = lanes / 2;
@@ -88,7 +98,7 @@ LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, 
 
 resampler::resampler(double ratio)
     : d_ratio(ratio),
-      d_taps(static_cast<int>(std::ceil(2 * half_span * ratio / 8)) * 8),
+      d_taps(taps_for(ratio)),
       d_phases(static_cast<int>(std::ceil(phases_per_output / ratio))),
       d_filters(static_cast<size_t>(d_phases + 1) * 2 * d_taps),
       d_first(ratio == 1 ? 0 : 1 - d_taps / 2)

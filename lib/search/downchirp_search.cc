@@ -31,13 +31,12 @@ constexpr double max_misalignment = 0.5; // symbols
 
 constexpr double impossible = -1e30;
 
-/// What a downchirp's peak counts for, with unit noise, when the upchirps have the size `expected`.
-/// One that is much stronger is another frame's, and counts the less the stronger it is.
-float matching_size(float size, float expected)
+/// The most that a downchirp's peak can be, with unit noise, when the upchirps have the size
+/// `expected`. One that is stronger is another frame's, and counts the less the stronger it is.
+float matching_limit(float expected)
 {
     constexpr float spread = 1.1F, noise_reach = 1.5F;
-    const float limit = spread * expected + noise_reach;
-    return size <= limit ? size : limit * limit / size;
+    return spread * expected + noise_reach;
 }
 
 struct scored {
@@ -87,11 +86,16 @@ public:
     {
     }
 
-    const cf32* at(int time)
+    struct spectrum {
+        volk::vector<cf32> bins;
+        volk::vector<float> sizes;
+    };
+
+    const spectrum& at(int time)
     {
-        std::vector<cf32>& spectrum = d_spectra[time];
-        if (!spectrum.empty())
-            return spectrum.data();
+        spectrum& kept = d_spectra[time];
+        if (!kept.bins.empty())
+            return kept;
         fft& transform = fft::shared(d_space.size);
         const double size = d_space.size;
         const sweep carrier = sweep{0, d_fit.phase.freq, d_fit.phase.rate}.from(time);
@@ -102,20 +106,22 @@ public:
         mix(d_view.read(d_fit.start + int64_t{time} * d_space.size, d_space.size, transform.in()),
             transform.in(), d_space.size,
             upchirp_sweep(d_space.chips, d_space.oversampling) + -tone);
-        spectrum.assign(transform.run(), transform.out() + d_space.size);
+        const cf32* raw = transform.run();
+        kept = {{raw, raw + d_space.size}, volk::vector<float>(d_space.size)};
+        magnitudes(raw, kept.sizes.data(), d_space.size);
         const float unit = std::sqrt(d_fit.noise) * static_cast<float>(size);
         const float expected = std::sqrt(d_fit.esn0);
-        const cf32* raw = transform.out();
-        for (int k = 0, last = d_space.size - 1; k <= last; k++) {
-            if (power(raw[k]) > square(expected * unit / 2)) {
-                // A peak between two bins shows its true size only in both.
-                const float beside =
-                    std::max(power(raw[(k - 1) & last]), power(raw[(k + 1) & last]));
-                const float peak = std::sqrt(power(raw[k]) + beside) / unit;
-                spectrum[k] *= matching_size(peak, expected) / peak;
-            }
-        }
-        return spectrum.data();
+        // A peak between two bins shows its true size only in both.
+        const float least = matching_limit(expected) / 2 * unit;
+        const int last = d_space.size - 1;
+        for_each_above(kept.sizes.data(), d_space.size, least, [&](int k) {
+            const float beside = std::max(power(raw[(k - 1) & last]), power(raw[(k + 1) & last]));
+            const float peak = std::sqrt(power(raw[k]) + beside) / unit;
+            const float trust = std::min(1.F, square(matching_limit(expected) / peak));
+            kept.bins[k] *= trust;
+            kept.sizes[k] *= trust;
+        });
+        return kept;
     }
 
 private:
@@ -123,7 +129,7 @@ private:
     const search_space& d_space;
     const ridge_fit& d_fit;
     double d_shift;
-    std::map<int, std::vector<cf32>> d_spectra;
+    std::map<int, spectrum> d_spectra;
 };
 
 /// The best few places, where two that are within a bin count as one.
@@ -175,21 +181,23 @@ void scan(downchirp_spectra& spectra, const search_space& space, const ridge_fit
     const auto last = static_cast<int>(2 * (high - fit.phase.freq));
 
     // Extra downchirps are added as pairs, since the phase cannot be predicted further.
-    std::vector<const cf32*> windows;
-    windows.reserve(space.format.downchirps);
-    for (int i = 0; i < space.format.downchirps / 2 * 2; i++)
-        windows.push_back(spectra.at(time + i));
-    const double scale = 1 / (fit.noise * square(static_cast<double>(space.size)));
-    for (int bin = first; bin <= last; bin += stride) {
-        const int k = bin & (space.size - 1);
-        float sum = 0;
-        for (size_t i = 0; i < windows.size(); i += 2)
-            sum += coherent ? power(windows[i][k] + windows[i + 1][k]) / 2
-                            : square(magnitude(windows[i][k]) + magnitude(windows[i + 1][k])) / 2;
-        const double score = prior + sum * scale - (coherent ? 0 : magnitude_penalty);
-        if (score > best.bar())
-            best.offer({score, time, fit.phase.freq + (bin + shift) / 2});
+    thread_local std::vector<float> sums;
+    sums.assign(space.size, 0);
+    for (int i = 0; i + 1 < space.format.downchirps; i += 2) {
+        const downchirp_spectra::spectrum &one = spectra.at(time + i),
+                                          &next = spectra.at(time + i + 1);
+        if (coherent)
+            for (int k = 0; k < space.size; k += stride)
+                sums[k] += power(one.bins[k] + next.bins[k]) / 2;
+        else
+            for (int k = 0; k < space.size; k++)
+                sums[k] += square(one.sizes[k] + next.sizes[k]) / 2;
     }
+    const double scale = 1 / (fit.noise * square(static_cast<double>(space.size)));
+    const double base = prior - (coherent ? 0 : magnitude_penalty);
+    for (int bin = first; bin <= last; bin += stride)
+        if (const double score = base + sums[bin & (space.size - 1)] * scale; score > best.bar())
+            best.offer({score, time, fit.phase.freq + (bin + shift) / 2});
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include "dsp/maths.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::lora_dts {
 namespace {
@@ -147,7 +148,8 @@ double upchirp_evidence(const sample_view& view, const search_space& space, cons
     const window_parts sums = dechirp(view, space, fit.start + int64_t{time} * space.size,
                                       fit.bin + fit.slope() * time + value, fit.phase.rate);
     const double esn0 = std::min(fit.esn0, max_window_esn0);
-    const double size = magnitude(retune(sums)[max_step]) / std::sqrt(fit.noise * fit.esn0);
+    const double size = magnitude(std::accumulate(sums.begin(), sums.end(), cf32())) /
+                        std::sqrt(fit.noise * fit.esn0);
     return log_i0(2 * esn0 * std::min(size, max_window_size)) - esn0;
 }
 

@@ -88,9 +88,11 @@ void frame_follower::measure(const chirp_reader& reader, int slot, int symbol, f
     const observation seen = reader.observe(data_chirp(d_format, slot, symbol), d_filter.state());
     const double evidence = d_level.evidence(seen.peak, d_filter.kappa());
     d_evidence += evidence;
-    d_coherence += evidence - d_level.evidence(seen.peak, 0);
-    d_history.push_back({seen, d_level.gain() * weight * d_level.trust(seen.peak),
-                         static_cast<float>(d_level.disturbance(seen.peak, d_filter.kappa()))});
+    const double by_size = d_level.evidence(seen.peak, 0);
+    d_coherence += evidence - by_size;
+    d_history.push_back(
+        {seen, d_level.gain() * weight * d_level.trust(seen.peak),
+         static_cast<float>(d_level.disturbed_evidence(seen.peak, by_size) - evidence)});
     if (guided())
         return;
     d_filter.update(d_history.back());

@@ -10,7 +10,8 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr double max_log_odds = 100;
-// A jump by whole bins can turn all later phases alike, and about this share leave them as they were.
+// A jump by whole bins can turn all later phases alike, and about this share leave them as they
+// were.
 constexpr double unseen_share = 0.01;
 // About the share of the wrong blocks that a jump makes which pass their parity.
 constexpr double passes_parity = 0.1;

@@ -43,16 +43,15 @@ double signal_level::evidence(cf32 peak, double kappa) const
 {
     const double gaussian = log_i0(std::sqrt(square(2.0 * gain() * peak.real() + kappa) +
                                              square(2.0 * gain() * peak.imag()))) -
-                            log_i0(kappa) - esn0();
+                            (kappa > 0 ? log_i0(kappa) : 0) - esn0();
     return tempered(gaussian, static_cast<double>(power(peak)) / noise(), d_tail);
 }
 
-double signal_level::disturbance(cf32 peak, double kappa) const
+double signal_level::disturbed_evidence(cf32 peak, double by_size) const
 {
     signal_level between = *this;
     between.d_amplitude *= half_bin_share;
-    return log_sum(evidence(peak, 0), between.evidence(peak, 0)) - std::log(2) -
-           evidence(peak, kappa);
+    return log_sum(by_size, between.evidence(peak, 0)) - std::log(2);
 }
 
 double signal_level::misfit(cf32 peak, double kappa) const

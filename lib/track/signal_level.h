@@ -28,8 +28,8 @@ public:
     /// The log likelihood that `peak` is this signal and not the background.
     double evidence(cf32 peak, double kappa) const;
     /// The log likelihood that `peak` has lost its phase, and perhaps its place between two bins,
-    /// over its being as expected.
-    double disturbance(cf32 peak, double kappa) const;
+    /// over its being the background. `by_size` is its evidence with no phase.
+    double disturbed_evidence(cf32 peak, double by_size) const;
     /// The power by which `peak` is off what is expected, over what noise and `kappa` allow.
     double misfit(cf32 peak, double kappa) const;
     /// From 1 down to 0, as the size of `peak` shows that another frame's lies on it.

@@ -199,10 +199,11 @@ void tracking_filter::weigh(const measurement& m, std::vector<correction>* made)
         const double information = square(two_pi) * m.gain * size * (1 - sign * seen.coupling) / 12;
         const double pull =
             two_pi * m.gain * ((seen.by_freq + sign * seen.by_delay) * unturn).imag();
-        const double moved = 
+        const double moved =
             d_state.freq - seen.reference.freq + sign * (d_state.delay - seen.reference.delay);
         const double trust = 1 / (1 + information * blur);
-        absorb({freq, delay, sign, trust * information, trust * (pull - information * moved)}, made);
+        absorb({freq, delay, sign, trust * information, trust * (pull - information * moved)},
+               made);
     }
 }
 

@@ -39,7 +39,7 @@ struct track_model {
 struct measurement {
     observation seen;
     float gain = 0;        ///< amplitude over noise power, times the chance that the chirp is right
-    float disturbance = 0; ///< see signal_level
+    float disturbance = 0; ///< the log likelihood that something has jumped, over nothing
 
     /// How far the measured phase is ahead of a state's, in cycles.
     double phase_error(const sync_state& state) const;

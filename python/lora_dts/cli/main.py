@@ -69,6 +69,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: list[str]) -> int:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:2], "--help"]
+    if arguments and arguments[0] in COMMANDS:
+        return _run_command(arguments[0], arguments[1:])
+
     parser = Parser(
         prog="lora-dts",
         description="LoRa links to and from low-orbit satellites, on GNU Radio.",
@@ -79,11 +84,6 @@ def _run(arguments: list[str]) -> int:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
     for name, (_, summary) in COMMANDS.items():
         commands.add_parser(name, help=summary)
-
-    if arguments[:1] == ["help"]:
-        arguments = [*arguments[1:2], "--help"]
-    if arguments and arguments[0] in COMMANDS:
-        return _run_command(arguments[0], arguments[1:])
     if arguments and not arguments[0].startswith("-"):
         parser.error(f"unknown command {arguments[0]!r}{nearest(arguments[0], list(COMMANDS))}")
     if parser.parse(arguments).version:

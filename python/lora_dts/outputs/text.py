@@ -5,6 +5,7 @@ import json
 import math
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 from ..textfile import printable
@@ -97,8 +98,13 @@ def format_text(frame: Frame) -> str:
     return "\n  ".join(lines) + "\n\n"
 
 
+_FINITE_JSON = json.JSONEncoder(allow_nan=False, check_circular=False)
+
+
 def format_json(frame: Frame) -> str:
     """One line of ASCII. JSON has no NaN or infinity, so they become null."""
+    with suppress(ValueError):
+        return _FINITE_JSON.encode(dict(frame)) + "\n"
     finite = {
         key: None if isinstance(value, float) and not math.isfinite(value) else value
         for key, value in frame.items()

@@ -60,14 +60,16 @@ class Arbiter:
         self._arrivals = itertools.count()
 
     def add(self, sighting: Sighting) -> None:
+        if self._alone:
+            self._waiting.append(((0, 0.0, 0), next(self._arrivals), sighting))
+            return
         due = sighting.end_sample + (
             self._patience_if_good if _is_plain(sighting) else self._patience
         )
-        order = (0, 0.0, 0) if self._alone else (due, sighting.time_s, sighting.channel)
+        order = (due, sighting.time_s, sighting.channel)
         heapq.heappush(self._waiting, (order, next(self._arrivals), sighting))
-        if not self._alone:
-            bisect.insort(self._known, sighting, key=_BY_TIME)
-            self._longest_s = max(self._longest_s, sighting.frame["duration_s"])
+        bisect.insort(self._known, sighting, key=_BY_TIME)
+        self._longest_s = max(self._longest_s, sighting.frame["duration_s"])
 
     def release(self, passed_sample: float = math.inf) -> Iterator[Decision]:
         """The frames that are settled, once all receivers have given what they had at that sample.

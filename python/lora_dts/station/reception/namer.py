@@ -27,6 +27,7 @@ class Namer:
     def __init__(self, channels: Sequence[Channel], doppler: Doppler) -> None:
         self._channels = channels
         self._doppler = doppler
+        self._any_satellites = any(channel.satellites for channel in channels)
         self._said: set[str] = set()
 
     def keys_of(self, decision: Decision) -> dict[str, Any]:
@@ -35,6 +36,8 @@ class Namer:
         A signature in the payload decides. With none, it names each satellite whose channel and
         orbit fit the frame about as well as the best, and which the payload does not rule out.
         """
+        if not self._any_satellites:
+            return {}
         best, channel = decision.sighting, self._channels[decision.sighting.channel]
         seen = sorted([best, *decision.duplicates], key=lambda each: each.channel)
         limit_hz = best.misfit_hz + _CLEAR_LEAD * (channel.freq_hz or 0)
