@@ -221,23 +221,4 @@ double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_
                       : in_one + in_several + other_header;
 }
 
-std::vector<last_word_change> unseen_changes(const frame_format& format, int payload_bytes)
-{
-    const std::vector<nibble_syndromes> all = crc_syndromes(format, payload_bytes);
-    const int rows = later_block(format).rows;
-    const size_t first =
-        first_block(format).rows + (later_block_count(format, payload_bytes) - 1) * rows;
-    std::vector<unsigned> syndromes(rows);
-    for (size_t nibble = first; nibble < all.size(); nibble++)
-        syndromes[nibble - first] = all[nibble].back();
-
-    std::vector<last_word_change> changes;
-    bool matter = false;
-    for (const uint32_t bits : cancelling_sets(syndromes)) {
-        changes.push_back({bits, (bits & ((1U << (all.size() - first)) - 1)) == 0});
-        matter = matter || !changes.back().only_padding;
-    }
-    return matter ? changes : std::vector<last_word_change>{};
-}
-
 } // namespace gr::lora_dts

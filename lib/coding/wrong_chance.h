@@ -17,14 +17,4 @@ namespace gr::lora_dts {
 double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_t>& ranks,
                   const frame_info& info);
 
-/// A change to the last data word of a frame, which at 4/5 shows only in its last two symbols.
-struct last_word_change {
-    unsigned bits;
-    bool only_padding;
-};
-
-/// Those that the CRC does not see, if any of them changes the payload. The frame must have more
-/// than one block.
-std::vector<last_word_change> unseen_changes(const frame_format& format, int payload_bytes);
-
 } // namespace gr::lora_dts

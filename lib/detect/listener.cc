@@ -131,11 +131,11 @@ void listener::acquire_ridges(const sample_view& view)
         int64_t{last_downchirp_time + d_space.format.downchirps + 1} * d_space.size;
     std::vector<waiting_ridge> waiting;
     for (const waiting_ridge& next : d_ridges) {
-        // The strongest view of a preamble goes first.
+        // The strongest view of a preamble goes first, so the search must have passed them all.
         const auto goes_first = [&](const ridge& other) {
             return is_view_of(line_of(next, d_space), line_of(other, d_space), d_space.chips);
         };
-        if (view.end < next.start + wait ||
+        if (position() + d_space.size <= next.start + wait ||
             std::any_of(waiting.begin(), waiting.end(), goes_first) || !try_ridge(view, next))
             waiting.push_back(next);
     }
@@ -237,6 +237,8 @@ bool listener::go_back(const sample_view& view, int64_t begin, int64_t end)
         return false;
     if (begin < position())
         d_search.restart(view, begin);
+    const auto comes_again = [&](const ridge& each) { return each.start >= position(); };
+    d_ridges.erase(std::remove_if(d_ridges.begin(), d_ridges.end(), comes_again), d_ridges.end());
     d_freed_end = std::max(d_freed_end, end);
     // A preamble that ended just before had its header under the frame.
     for (const ridge& each : std::exchange(d_recent, {}))

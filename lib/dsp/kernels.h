@@ -39,10 +39,11 @@ struct sweep {
     sweep operator-() const { return {-phase, -freq, -rate}; }
 };
 
-/// out[i] = in[i] * exp(j 2 pi s.at(i)), to 2e-4 rad however long the run. `out` may be `in`.
+/// out[i] = in[i] * exp(j 2 pi s.at(i)), to 2e-4 rad and 2e-5 of its size however long the run.
+/// `out` may be `in`.
 void mix(const cf32* in, cf32* out, size_t n, const sweep& s);
 
-/// out[i] = exp(j 2 pi s.at(i)).
+/// out[i] = exp(j 2 pi s.at(i)), of exactly unit size.
 void generate(cf32* out, size_t n, const sweep& s);
 
 /// The sums of x[i] and of i * x[i].

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "track/cut_ending.h"
 
-#include "coding/wrong_chance.h"
+#include "coding/last_block.h"
 #include "track/jump_prior.h"
 #include "waveform/chirp_demodulator.h"
+
+#include <numeric>
+#include <set>
 
 namespace gr::lora_dts {
 namespace {
 
-constexpr int last_word = 3;
+constexpr int data_words = 4;
 constexpr float piece_share = 0.25F; // of its chirp's power, in the peak of half of it
 // A shift is tried only if it puts the last symbol on a peak within this log likelihood of the
 // best.
@@ -16,103 +19,164 @@ constexpr float peak_depth = 12;
 constexpr double guided_jump_chance = 0.05; // at any one chirp of a frame that has had jumps
 constexpr double impossible = -1e30;
 
-/// The log likelihood that a bin holds a peak of any phase, whose power over the noise's is
-/// `expected` on average. After a jump no more is known of it.
-float any_peak(float over_noise, float expected)
-{
-    return over_noise * expected / (1 + expected) - std::log1p(expected);
-}
+/// The power of each bin of one symbol, over the noise's.
+using bin_powers = std::vector<float>;
 
-/// The spectra of a frame from its last data word's symbol on.
+/// A frame's last block, with one of its symbols taken as cut by a jump.
 class ending
 {
 public:
     ending(const chirp_reader& reader, const frame_reading& reading)
-        : d_code(later_block(reading.output.info.format)), d_chips(1 << d_code.sf)
+        : d_reader(reader),
+          d_reading(reading),
+          d_format(reading.output.info.format),
+          d_layout(d_format, reading.follower.symbols()),
+          d_code(later_block(d_format)),
+          d_check(d_format, reading.output.info.payload_bytes),
+          d_values(reading.decoded.symbols.end() - d_code.symbols(), reading.decoded.symbols.end())
     {
-        const frame_format& format = reading.output.info.format;
-        const frame_layout layout(format, reading.follower.symbols());
-        chirp_demodulator& demodulator = chirp_demodulator::get(d_code.sf);
-        const int first = reading.follower.symbols() - d_code.symbols();
-        const sync_state& before =
-            reading.track.end()[layout.slot_of(first + last_word - 1) - layout.slots].state;
-        std::vector<cf32> unmoved(d_chips);
         for (int position = 0; position < d_code.symbols(); position++) {
-            const int slot = layout.slot_of(first + position);
+            const size_t slot = slot_of(position);
             const symbol_prior& prior = reading.output.priors[slot];
             d_esn0 = std::max(d_esn0, square(prior.amplitude) / prior.noise);
-            if (position < last_word)
-                continue;
-            const int value = reading.decoded.symbols[first + position];
-            const cf32* chips = &reading.output.chips[static_cast<size_t>(slot) * d_chips];
-            if (reading.follower.guided()) { // Its own jump here is what is in question.
-                reader.resample_slot(format, slot, before, unmoved.data());
-                chips = unmoved.data();
-            }
-            demodulator.transform(chips);
-            const signal_level level(prior.amplitude, demodulator.noise(value));
-            d_steady += level.evidence(demodulator.bin(value), prior.kappa);
-            symbol& next = d_symbols.emplace_back(symbol{position, value, {}});
-            next.powers.resize(d_chips);
-            for (int bin = 0; bin < d_chips; bin++)
-                next.powers[bin] = power(demodulator.bin(bin)) / level.noise();
+            const signal_level level = transform(
+                position, &reading.output.chips[slot * d_layout.chips], d_powers[position]);
+            const cf32 peak = chirp_demodulator::get(d_code.sf).bin(d_values[position]);
+            d_steady.push_back(level.evidence(peak, prior.kappa));
+            d_strongest.push_back(
+                static_cast<int>(index_of_largest(d_powers[position].data(), d_layout.chips)));
         }
-        const std::vector<float>& last = d_symbols.back().powers;
-        const float least = largest(last.data(), last.size()) - peak_depth;
-        for (int bin = 0; bin < d_chips; bin++)
-            if (last[bin] >= least)
-                d_last_peaks.push_back(bin);
+        const bin_powers& last = d_powers[d_code.symbols() - 1];
+        for_each_above(last.data(), last.size(), last[d_strongest.back()] - peak_depth,
+                       [&](int bin) { d_last_peaks.push_back(bin); });
     }
 
-    /// The log likelihood of the symbols as they were read, with no jump.
-    double steady() const { return d_steady; }
-
-    /// The same with a jump, if the last word that was sent differs from that read by `change`.
-    double jumped(unsigned change) const
+    /// The odds of the other payloads that pass, with the symbol of the data word `cut` in two.
+    double odds(int cut)
     {
-        double sum = impossible;
-        for (const int peak : d_last_peaks) {
-            const int shift = static_cast<int>(
-                std::remainder(peak - d_symbols.back().value_with(d_code, change), d_chips));
-            sum = log_sum(sum, shifted(change, shift));
-        }
-        return sum;
+        std::set<block_words> same{{}}, others;
+        for (const std::vector<int>* peaks : {&d_values, &d_strongest})
+            for (int last = 0; last < d_layout.chips; last += d_code.step()) {
+                const block_words change = change_to_fit(cut, *peaks, last);
+                if (d_check.passes(change))
+                    (d_check.is_padding(change) ? same : others).insert(change);
+            }
+        if (others.empty())
+            return 0;
+
+        cut_at(cut);
+        const auto total = [&](const std::set<block_words>& changes, double sum) {
+            for (const block_words& change : changes)
+                for (const int peak : d_last_peaks)
+                    sum = log_sum(sum, jumped(change, peak - value(change, d_code.symbols() - 1)));
+            return sum;
+        };
+        const double chance = d_reading.follower.guided() ? guided_jump_chance : jump_chance;
+        const double steady = d_guide_jump == 0
+                                  ? std::accumulate(d_steady.begin() + cut, d_steady.end(), 0.0)
+                                  : impossible;
+        constexpr double sure = 30; // keeps the odds finite
+        return std::exp(
+            std::min(total(others, impossible) - total(same, steady - std::log(chance)), sure));
     }
 
 private:
-    struct symbol {
-        int position;
-        int value;
-        std::vector<float> powers; ///< of each bin, over the noise's
-
-        int value_with(const block_code& code, unsigned change) const
-        {
-            const bool changes = code.mask(position) >> last_word & 1;
-            return value ^ (changes ? code.to_symbol(change, position) : 0);
-        }
-    };
-
-    double shifted(unsigned change, int shift) const
+    int slot_of(int position) const
     {
-        const auto peak = [&](const symbol& each, int above, float share) {
-            const int bin = (each.value_with(d_code, change) + above) & (d_chips - 1);
-            return any_peak(each.powers[bin], share * d_esn0);
+        return d_layout.slot_of(d_layout.data_symbols - d_code.symbols() + position);
+    }
+
+    signal_level transform(int position, const cf32* chips, bin_powers& powers) const
+    {
+        chirp_demodulator& demodulator = chirp_demodulator::get(d_code.sf);
+        demodulator.transform(chips);
+        const signal_level level(d_reading.output.priors[slot_of(position)].amplitude,
+                                 demodulator.noise(d_values[position]));
+        powers.resize(d_layout.chips);
+        for (int bin = 0; bin < d_layout.chips; bin++)
+            powers[bin] = power(demodulator.bin(bin)) / level.noise();
+        return level;
+    }
+
+    /// A guide may have a jump of its own there, which moves the second piece against the first.
+    void cut_at(int cut)
+    {
+        d_cut = cut;
+        d_before = d_after = d_powers[cut];
+        if (!d_reading.follower.guided())
+            return;
+        std::vector<cf32> chips(d_layout.chips);
+        const auto along = [&](int position, bin_powers& powers) {
+            const sync_state& state =
+                d_reading.track.end()[slot_of(position) - d_layout.slots].state;
+            d_reader.resample_slot(d_format, slot_of(cut), state, chips.data());
+            transform(cut, chips.data(), powers);
+            const sync_state there =
+                state.moved_to(d_reader.middle(data_chirp(d_format, slot_of(cut), 0)));
+            return there.freq - there.delay;
         };
-        const symbol& cut = d_symbols.front();
-        double sum = shift == 0 ? std::log(harmless_chance) + peak(cut, 0, 1)
-                                : std::log(one_step_chance / std::abs(shift)) +
-                                      peak(cut, 0, piece_share) + peak(cut, shift, piece_share);
-        for (auto later = d_symbols.begin() + 1; later != d_symbols.end(); ++later)
-            sum += peak(*later, shift, 1);
+        d_guide_jump =
+            static_cast<int>(std::lrint(along(cut + 1, d_after) - along(cut - 1, d_before)));
+    }
+
+    /// The change to the block that gives the last symbol the value `last`, and leaves those after
+    /// the cut one as far apart as `peaks`. Parity gives the cut one.
+    block_words change_to_fit(int cut, const std::vector<int>& peaks, int last) const
+    {
+        const auto change_at = [&](int position) {
+            const int fitted = peaks[position] - peaks.back() + last + d_code.step() / 2;
+            return d_code.to_word((fitted ^ d_values[position]) & (d_layout.chips - 1), position);
+        };
+        block_words change{};
+        for (int word = cut + 1; word < data_words; word++)
+            change[word] = change_at(word);
+        const int parity = data_words + ((d_code.mask(data_words) >> cut & 1) ? 0 : 1);
+        change[cut] = change_at(parity) ^ block_code::combine(change, d_code.mask(parity));
+        return change;
+    }
+
+    int value(const block_words& change, int position) const
+    {
+        return d_values[position] ^ d_code.symbol(change, position);
+    }
+
+    /// The log likelihood of the symbols from the cut one on, if they were sent with `change` and
+    /// the peaks after the jump lie `shift` above their values.
+    double jumped(const block_words& change, int shift) const
+    {
+        // After a jump no more is known of a peak than its mean power.
+        const auto peak = [&](const bin_powers& powers, int bin, float share) {
+            const float expected = share * d_esn0;
+            return powers[bin & (d_layout.chips - 1)] * expected / (1 + expected) -
+                   std::log1p(expected);
+        };
+        const int cut = value(change, d_cut);
+        const double size = std::abs(std::remainder(d_guide_jump + shift, d_layout.chips));
+        double sum = size == 0
+                         ? std::log(harmless_chance) + peak(d_before, cut, 1)
+                         : std::log(one_step_chance / size) + peak(d_before, cut, piece_share) +
+                               peak(d_after, cut + shift, piece_share);
+        for (int later = d_cut + 1; later < d_code.symbols(); later++)
+            sum += peak(d_powers[later], value(change, later) + shift, 1);
         return sum;
     }
 
+    const chirp_reader& d_reader;
+    const frame_reading& d_reading;
+    const frame_format& d_format;
+    frame_layout d_layout;
     block_code d_code;
-    int d_chips;
-    float d_esn0 = 0;
-    double d_steady = 0;
-    std::vector<symbol> d_symbols;
+    last_block d_check;
+    std::vector<int> d_values; ///< as they were read
+    std::vector<int> d_strongest;
+    std::vector<double> d_steady; ///< the log likelihood of each, with no jump
+    std::array<bin_powers, 8> d_powers;
     std::vector<int> d_last_peaks;
+    float d_esn0 = 0;
+
+    int d_cut = 0;
+    bin_powers d_before, d_after; ///< of the cut symbol, along the track on each side of it
+    int d_guide_jump = 0;         ///< in bins
 };
 
 } // namespace
@@ -123,19 +187,19 @@ double cut_ending_doubt(const chirp_reader& reader, const frame_reading& reading
     if (reading.decoded.received.crc != crc_status::ok ||
         later_block_count(info.format, info.payload_bytes) == 0)
         return 0;
-    const std::vector<last_word_change> changes = unseen_changes(info.format, info.payload_bytes);
-    if (changes.empty())
+    const frame_layout layout(info.format, reading.follower.symbols());
+    const std::vector<measurement>& history = reading.follower.history();
+    const int first = layout.slot_of(layout.data_symbols - later_block(info.format).symbols());
+    if (!reading.follower.guided() &&
+        std::all_of(history.end() - (layout.slots - first), history.end(),
+                    [](const measurement& m) { return m.disturbance < 0; }))
         return 0;
 
-    const ending spectra(reader, reading);
-    const double chance = reading.follower.guided() ? guided_jump_chance : jump_chance;
-    double own = log_sum(spectra.jumped(0), spectra.steady() - std::log(chance));
-    double others = impossible;
-    for (const last_word_change& change : changes) {
-        double& sum = change.only_padding ? own : others;
-        sum = log_sum(sum, spectra.jumped(change.bits));
-    }
-    return std::exp(others - log_sum(own, others));
+    ending spectra(reader, reading);
+    double odds = 0;
+    for (int cut = 0; cut < data_words; cut++)
+        odds += spectra.odds(cut);
+    return odds / (1 + odds);
 }
 
 } // namespace gr::lora_dts

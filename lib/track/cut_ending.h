@@ -5,7 +5,7 @@
 
 namespace gr::lora_dts {
 
-/// The chance that a jump inside the last data word's symbol made the reading's payload out of
+/// The chance that a jump inside a symbol of the last block made the reading's payload out of
 /// another.
 ///
 /// Such a jump cuts that symbol in two and shifts those after it. Parity then fits the cut symbol

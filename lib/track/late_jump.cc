@@ -12,6 +12,7 @@ namespace {
 constexpr double max_log_odds = 100;
 // A jump by whole bins can turn all later phases alike, and about this share leave them as they
 // were.
+// That matters only with no CRC.
 constexpr double unseen_share = 0.01;
 // About the share of the wrong blocks that a jump makes which pass their parity.
 constexpr double passes_parity = 0.1;
@@ -100,14 +101,6 @@ private:
     std::vector<float> d_likelihoods;
 };
 
-/// About the share of the wrong endings from `symbols` before the end on that pass the CRC, which
-/// sees four bits of each data word. Those of the last word alone are left to `cut_ending_doubt`.
-double passes_crc(const block_code& code, int symbols)
-{
-    const int words = symbols - code.cr;
-    return words < 2 ? 0 : std::max(std::ldexp(1.0, -4 * words), crc_chance_pass);
-}
-
 } // namespace
 
 std::vector<double> late_jump_odds(const frame_reading& reading)
@@ -126,8 +119,8 @@ std::vector<double> late_jump_odds(const frame_reading& reading)
         for (; slot >= layout.slot_of(first + i); slot--)
             since += follower.history().end()[slot - layout.slots].disturbance;
         const double cut = std::max(follower.history().end()[slot - layout.slots].disturbance, 0.F);
-        odds[i] = jump_chance *
-                  std::exp(std::min(log_sum(since, std::log(unseen_share) + cut), max_log_odds));
+        const double unseen = format.crc ? since : log_sum(since, std::log(unseen_share) + cut);
+        odds[i] = jump_chance * std::exp(std::min(unseen, max_log_odds));
     }
     odds.back() = 0; // no one symbol makes a wrong block
     return odds;
@@ -145,9 +138,10 @@ double late_jump_doubt(const frame_reading& reading, const std::vector<double>& 
     const shifted_ending ending(reading, symbols);
     double wrong = 0;
     for (int first = 0; first < symbols; first++) {
-        // The symbol before is the one that the jump has cut.
-        wrong += odds[first] * passes_crc(later_block(format), symbols - first + 1) *
-                 ending.shortfall(first - 1);
+        // The symbol before is the one that the jump has cut. In the last block, where the CRC is
+        // nearly blind, that is for `cut_ending_doubt`.
+        if (symbols - first >= later_block(format).symbols())
+            wrong += odds[first] * crc_chance_pass * ending.shortfall(first - 1);
         for (int halves = -2 * max_shift_steps; halves <= 2 * max_shift_steps; halves++)
             if (halves != 0 && odds[first] > least_share * (1 + all))
                 wrong += odds[first] * one_step_chance / std::abs(halves) *

@@ -103,7 +103,6 @@ void burst::render(uint64_t first, cf32* out, size_t n) const
     const uint64_t last = first + n;
     uint64_t sample = std::clamp(first_sample_at(d_layout.start), first, last);
     std::fill(out, out + (sample - first), cf32(0));
-    std::fill(out + (sample - first), out + n, cf32(static_cast<float>(d_config.amplitude)));
 
     const double step = 1 / d_samples_per_chip;
     const auto chips_in = [&](uint64_t at) {
@@ -118,12 +117,13 @@ void burst::render(uint64_t first, cf32* out, size_t n) const
         const sweep in_chips =
             part.phase.from(chips_in(sample) - static_cast<double>(part.origin - d_layout.start));
         const sweep chirp{in_chips.phase, in_chips.freq * step, in_chips.rate * step * step};
-        cf32* at = out + (sample - first);
-        mix(at, at, end - sample,
-            (d_format.invert_iq ? -chirp : chirp) + offset.from(static_cast<double>(sample)));
+        generate(out + (sample - first), end - sample,
+                 (d_format.invert_iq ? -chirp : chirp) + offset.from(static_cast<double>(sample)));
         sample = end;
         chip = part.end;
     }
+    if (const auto amplitude = static_cast<float>(d_config.amplitude); amplitude != 1)
+        std::transform(out, out + n, out, [&](cf32 x) { return amplitude * x; });
 }
 
 size_t burst::read(cf32* out, size_t n)

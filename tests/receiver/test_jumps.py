@@ -109,7 +109,7 @@ def test_a_jump_near_the_end_gives_no_wrong_payload(crc):
         for frame in hear(lose(samples, fmt, end - rng.uniform(1, 5), 2 + seed % 4), fmt, RATE):
             assert frame["crc"] == "bad" or frame["payload"] == payload.hex()
             delivered += frame["crc"] != "bad"
-    assert delivered > (110 if crc else 0)
+    assert delivered > 110 or not crc
 
 
 def test_the_estimates_show_a_step():
@@ -122,7 +122,7 @@ def test_the_estimates_show_a_step():
     assert hz[15:] == pytest.approx(800, abs=50)
 
 
-def test_the_worst_jump_seldom_gives_a_wrong_payload():
+def test_the_worst_jump_gives_no_wrong_payload():
     """Many samples go from the last symbol but one. Its new value is then checked by nothing but
     the CRC, which is nearly blind there."""
     fmt = core.FrameFormat(sf=7)
@@ -135,4 +135,24 @@ def test_the_worst_jump_seldom_gives_a_wrong_payload():
         samples = lose(samples, fmt, end - rng.uniform(1.4, 2.6), 2 * rng.integers(12, 50))
         for frame in hear(samples, fmt, RATE):
             wrong += frame["crc"] != "bad" and frame["payload"] != payload.hex()
-    assert wrong < 8
+    assert wrong == 0
+
+
+@pytest.mark.parametrize(("crc", "second_jump", "verdict"), [
+    (False, 13.0, "none"), (False, 11.0, "bad"), (True, 11.0, "ok"),
+])  # fmt: skip
+def test_two_jumps_in_one_block_leave_only_the_crc_to_check_it(crc, second_jump, verdict):
+    fmt = core.FrameFormat(sf=7, crc=crc)
+    samples = on_air(fmt, RATE, bytes(range(30)), esn0_db=24)
+    for symbol, bins in ((9.05, 2.1), (second_jump + 0.05, 1.9)):
+        at = round((3.3 + 12.25 + 5 + symbol) * 2 * fmt.chips)
+        samples[at:] *= -np.exp(1j * np.pi * bins * np.arange(len(samples) - at) / fmt.chips)
+    (frame,) = hear(samples, fmt, RATE)
+    assert (frame["crc"], frame["payload"]) == (verdict, bytes(range(30)).hex())
+
+
+def test_with_no_crc_a_late_jump_that_shows_nowhere_is_never_ruled_out():
+    fmt = core.FrameFormat(sf=7, crc=False)
+    (frame,) = hear(on_air(fmt, RATE, esn0_db=30), fmt, RATE)
+    assert frame["crc"] == "none"
+    assert frame["wrong_chance"] > 1e-5

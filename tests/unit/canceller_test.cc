@@ -255,6 +255,7 @@ struct stepped {
 };
 
 bool never(int64_t /*sample*/) { return false; }
+bool always(int64_t /*sample*/) { return true; }
 
 TEST(canceller, reports_a_lone_frame_at_once_and_every_frame_within_the_delay)
 {
@@ -286,12 +287,33 @@ TEST(canceller, reports_a_lone_bad_frame_long_before_the_delay)
 
 TEST(canceller, sheds_retries_while_it_is_behind_and_makes_them_up_afterward)
 {
-    const scene air = with({{3.3, 45}, {9.1, 15, 30, 0, 2}}, 400);
-    stepped late(air, 500, [](int64_t) { return true; });
-    EXPECT_EQ(late.frames.size(), 1U);
+    const scene air = with({{3.3, 45}, {5.2, 45, -20, 0, 3}, {9.1, 15, 30, 0, 2}}, 400);
+    stepped late(air, 500, always);
+    EXPECT_EQ(late.frames.size(), 2U);
     EXPECT_GT(late.watch.counts().retries_shed, 0U);
     EXPECT_EQ(stepped(air, 500, [](int64_t sample) { return sample < 200 * 512; }).frames.size(),
-              2U);
+              3U);
+}
+
+TEST(canceller, needs_no_second_search_under_a_lone_frame)
+{
+    // One whose preamble lies under it, and one whose downchirps and header alone do.
+    for (const double start : {25.1, 4.3})
+        EXPECT_EQ(
+            stepped(with({{14.3, 45}, {start, 15, 30, 0, 2}}, 200), 500, always).frames.size(), 2U)
+            << start;
+}
+
+TEST(canceller, does_not_wait_for_the_end_of_a_long_frame_to_search_under_it)
+{
+    const stepped run(with({{3.3, 18, 0, 0, 1, 255}, {40.1, 30, 30, 0, 2}}, 500), 2000, never);
+    ASSERT_EQ(run.frames.size(), 2U);
+    EXPECT_LT(run.symbols[0], 200);
+}
+
+TEST(canceller, keeps_few_samples_of_an_idle_channel_whatever_the_delay)
+{
+    EXPECT_LT(stepped(scene(sf, 1500), 2000, never).most_held, 400 * 512);
 }
 
 TEST(canceller, bounds_the_work_and_the_memory_of_frames_that_never_decode)

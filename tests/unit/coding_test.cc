@@ -2,6 +2,7 @@
 #include "scene.h"
 
 #include "coding/frame_decoder.h"
+#include "coding/last_block.h"
 #include <gnuradio/lora_dts/coding.h>
 #include <random>
 
@@ -139,16 +140,46 @@ TEST(frame_decoder, gives_a_frame_with_no_crc_the_chance_of_any_error)
     EXPECT_EQ(decode(soft, 0.5).crc, crc_status::none);
 }
 
-TEST(frame_decoder, holds_a_frame_with_no_crc_to_a_fifth_of_the_limit)
+TEST(frame_decoder, holds_a_frame_that_is_weak_or_has_no_crc_to_a_tenth_of_the_limit)
 {
     frame received;
     received.wrong_chance = 0.001;
+    received.info.snr_db = -12.5;
+    EXPECT_FALSE(is_doubtful(received, 0.002));
+    received.info.snr_db = -13.5;
+    EXPECT_TRUE(is_doubtful(received, 0.002));
+    received.info.format.cr = 4;
     EXPECT_FALSE(is_doubtful(received, 0.002));
     received.info.format.crc = false;
-    EXPECT_TRUE(is_doubtful(received, 0.002));
-    EXPECT_FALSE(is_doubtful(received, 0.006));
+    EXPECT_TRUE(is_doubtful(received, 0.009));
+    EXPECT_FALSE(is_doubtful(received, 0.011));
     received.wrong_chance = 0.99;
     EXPECT_FALSE(is_doubtful(received, 1));
+}
+
+TEST(last_block, knows_the_changes_of_a_word_that_pass_the_crc)
+{
+    const frame_format format = format_of(7);
+    const block_code code = later_block(format);
+    for (int length = 8; length < 22; length++) {
+        std::set<unsigned> passing, listed;
+        for (unsigned bits = 1; bits < 1U << code.rows; bits++) {
+            const bytes sent = random_bytes(1, length);
+            bytes nibbles = to_nibbles(sent, format), read;
+            nibbles.resize(first_block(format).rows +
+                           later_block_count(format, length) * code.rows);
+            for (int row = 0; row < code.rows; row++)
+                nibbles.end()[row - code.rows] ^= static_cast<uint8_t>((bits >> row & 1) << 3);
+            if (from_nibbles(nibbles, format, length, read) && read != sent)
+                passing.insert(bits);
+            const block_words change{0, 0, 0, static_cast<uint16_t>(bits)};
+            if (const last_block check(format, length);
+                check.passes(change) && !check.is_padding(change))
+                listed.insert(bits);
+        }
+        EXPECT_EQ(listed, passing) << length;
+        EXPECT_TRUE(length != 15 || passing.size() == 6);
+    }
 }
 
 TEST(framing, knows_which_changes_the_crc_misses)

@@ -17,21 +17,28 @@ TEST(kernels, mix_keeps_its_phase_and_size_over_a_long_run)
         EXPECT_LT(magnitude(made[i] - phasor(chirp.at(static_cast<double>(i)))), 2e-4) << i;
     for (const cf32 each : made)
         ASSERT_NEAR(magnitude(each), 1, 3e-7);
+    mix(made.data(), made.data(), made.size(), -chirp);
+    for (const cf32 each : made)
+        ASSERT_LT(magnitude(each - cf32(1)), 4e-4);
 }
 
 TEST(kernels, sums_are_those_of_plain_loops)
 {
     const std::vector<cf32> x = scene(5, 1.1, 1).samples, y = scene(5, 1.1, 2).samples;
-    cf32 product;
+    cf32 product, total, ramp;
     double second = 0, fourth = 0;
     for (size_t i = 0; i < x.size(); i++) {
         product += x[i] * std::conj(y[i]);
+        total += x[i];
+        ramp += x[i] * static_cast<float>(i);
         second += power(x[i]);
         fourth += square(power(x[i]));
     }
     EXPECT_LT(magnitude(correlate(x.data(), y.data(), x.size()) - product), 1e-3);
     EXPECT_NEAR(sum_power_moments(x.data(), x.size()).second, second, 1e-3);
     EXPECT_NEAR(sum_power_moments(x.data(), x.size()).fourth, fourth, 1e-2);
+    EXPECT_LT(magnitude(sum_moments(x.data(), x.size()).sum - total), 1e-3);
+    EXPECT_LT(magnitude(sum_moments(x.data(), x.size()).ramp - ramp), 1e-2);
     std::vector<cf32> sum = y;
     add_scaled(x.data(), {0, 2}, sum.data(), sum.size());
     EXPECT_LT(magnitude(sum.back() - y.back() - cf32(0, 2) * x.back()), 1e-5);

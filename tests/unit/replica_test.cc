@@ -122,6 +122,9 @@ TEST(search_plan, searches_at_once_after_a_large_change_and_when_quiet_after_a_s
     listener lane(settings_for(8), 8, false, counts);
     search_plan plan(lane);
     const span frame{100 * 512, 150 * 512};
+    plan.add({frame, 5, &lane, 1000});
+    EXPECT_EQ(plan.first_pending(), no_sample) << "the first search is yet to come";
+    lane.advance(input.view());
     plan.add({frame, 0.1F, &lane, 1000});
     EXPECT_TRUE(plan.take_due(samples, 999).empty());
     const std::vector<span> due = plan.take_due(samples, 1000);

@@ -103,6 +103,15 @@ TEST(tracking_filter, finds_a_rate_and_smooths_it_back_to_the_start)
     const sync_state first = tracking_filter::smooth(model, history).front().state;
     EXPECT_NEAR(first.freq, 0.02, 0.003);
     EXPECT_NEAR(first.rate, 0.2, 0.001);
+
+    // What the others say of the first phase is what a filter that runs backward predicts.
+    tracking_filter backward(model, history.back().seen.reference);
+    for (auto m = history.rbegin(); m != history.rend(); ++m) {
+        backward.move_to(m->seen.reference.at);
+        if (m + 1 != history.rend())
+            backward.update(*m);
+    }
+    EXPECT_NEAR(tracking_filter::smooth(model, history).front().kappa / backward.kappa(), 1, 0.02);
 }
 
 TEST(preamble_track, counts_the_upchirps_and_reads_the_sync_word)

@@ -88,14 +88,20 @@ def _any_scale(rng: Generator, least: float, most: float) -> float:
 
 def _any_moment(link: Link, samples: Samples, rng: Generator) -> int:
     """A sample of the frame, which ends a symbol before its samples do."""
+    end = len(samples) - 2 * link.format.chips
     length = core.time_on_air_s(link.format, link.payload_bytes) * link.sample_rate
-    return int(len(samples) - 2 * link.format.chips - length * rng.random())
+    return int(end - min(length, end) * rng.random())
 
 
 def lost_samples(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
     """From one sample to 0.4 of a symbol is missing."""
     at, count = _any_moment(link, samples, rng), round(_any_scale(rng, 1, 0.8 * link.format.chips))
     samples[at:-count] = samples[at + count :].copy()
+
+
+def samples_lost_late(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """The same in the last five symbols, where LoRa's CRC is nearly blind."""
+    lost_samples(link, samples[-6 * 2 * link.format.chips :], times_s, rng)
 
 
 def gain_step(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
@@ -155,11 +161,14 @@ JUMPS: dict[str, dict[str, Any]] = {
     "phase-jump": {"before_noise": phase_jump},
 }
 
+# The worst moment for one. It is for counting wrong payloads.
+LATE_JUMPS: dict[str, dict[str, Any]] = {"lost-late": {"before_noise": samples_lost_late}}
+
 
 def under(link: Link, condition: str) -> Link:
     """Several conditions are joined by +."""
     for name in condition.split("+"):
-        link = replace(link, **{**CONDITIONS, **JUMPS}[name])
+        link = replace(link, **{**CONDITIONS, **JUMPS, **LATE_JUMPS}[name])
     return link
 
 
