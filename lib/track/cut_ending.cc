@@ -12,7 +12,8 @@ namespace gr::lora_dts {
 namespace {
 
 constexpr int data_words = 4;
-constexpr float piece_share = 0.25F; // of its chirp's power, in the peak of half of it
+constexpr float piece_share = 0.25F;  // of its chirp's power, in the peak of half of it
+constexpr double one_peak_bins = 2.5; // pieces that are nearer have their peaks in common
 // A shift is tried only if it puts the last symbol on a peak within this log likelihood of the
 // best.
 constexpr float peak_depth = 12;
@@ -21,6 +22,13 @@ constexpr double impossible = -1e30;
 
 /// The power of each bin of one symbol, over the noise's.
 using bin_powers = std::vector<float>;
+
+/// `bin` may lie halfway between two, which then share its peak.
+float power_at(const bin_powers& powers, double bin)
+{
+    const auto at = [&](double whole) { return powers[std::lrint(whole) & (powers.size() - 1)]; };
+    return bin == std::floor(bin) ? at(bin) : at(bin - 0.5) + at(bin + 0.5) - 1;
+}
 
 /// A frame's last block, with one of its symbols taken as cut by a jump.
 class ending
@@ -45,6 +53,9 @@ public:
             d_steady.push_back(level.evidence(peak, prior.kappa));
             d_strongest.push_back(
                 static_cast<int>(index_of_largest(d_powers[position].data(), d_layout.chips)));
+            const int top = d_strongest.back();
+            d_lower.push_back(top - (power_at(d_powers[position], top - 1) >
+                                     power_at(d_powers[position], top + 1)));
         }
         const bin_powers& last = d_powers[d_code.symbols() - 1];
         for_each_above(last.data(), last.size(), last[d_strongest.back()] - peak_depth,
@@ -55,7 +66,7 @@ public:
     double odds(int cut)
     {
         std::set<block_words> same{{}}, others;
-        for (const std::vector<int>* peaks : {&d_values, &d_strongest})
+        for (const std::vector<int>* peaks : {&d_values, &d_strongest, &d_lower})
             for (int last = 0; last < d_layout.chips; last += d_code.step()) {
                 const block_words change = change_to_fit(cut, *peaks, last);
                 if (d_check.passes(change))
@@ -68,7 +79,9 @@ public:
         const auto total = [&](const std::set<block_words>& changes, double sum) {
             for (const block_words& change : changes)
                 for (const int peak : d_last_peaks)
-                    sum = log_sum(sum, jumped(change, peak - value(change, d_code.symbols() - 1)));
+                    for (const double bin : {peak - 0.5, peak + 0.0, peak + 0.5})
+                        sum =
+                            log_sum(sum, jumped(change, bin - value(change, d_code.symbols() - 1)));
             return sum;
         };
         const double chance = d_reading.follower.guided() ? guided_jump_chance : jump_chance;
@@ -142,20 +155,19 @@ private:
 
     /// The log likelihood of the symbols from the cut one on, if they were sent with `change` and
     /// the peaks after the jump lie `shift` above their values.
-    double jumped(const block_words& change, int shift) const
+    double jumped(const block_words& change, double shift) const
     {
         // After a jump no more is known of a peak than its mean power.
-        const auto peak = [&](const bin_powers& powers, int bin, float share) {
+        const auto peak = [&](const bin_powers& powers, double bin, float share) {
             const float expected = share * d_esn0;
-            return powers[bin & (d_layout.chips - 1)] * expected / (1 + expected) -
-                   std::log1p(expected);
+            return power_at(powers, bin) * expected / (1 + expected) - std::log1p(expected);
         };
         const int cut = value(change, d_cut);
         const double size = std::abs(std::remainder(d_guide_jump + shift, d_layout.chips));
-        double sum = size == 0
-                         ? std::log(harmless_chance) + peak(d_before, cut, 1)
-                         : std::log(one_step_chance / size) + peak(d_before, cut, piece_share) +
-                               peak(d_after, cut + shift, piece_share);
+        double sum = std::log(size == 0 ? harmless_chance : one_step_chance / (2 * size));
+        sum += size < one_peak_bins
+                   ? std::max(peak(d_before, cut, 1), peak(d_after, cut + shift, 1))
+                   : peak(d_before, cut, piece_share) + peak(d_after, cut + shift, piece_share);
         for (int later = d_cut + 1; later < d_code.symbols(); later++)
             sum += peak(d_powers[later], value(change, later) + shift, 1);
         return sum;
@@ -169,6 +181,7 @@ private:
     last_block d_check;
     std::vector<int> d_values; ///< as they were read
     std::vector<int> d_strongest;
+    std::vector<int> d_lower;     ///< the bin under each peak, if they lie between two
     std::vector<double> d_steady; ///< the log likelihood of each, with no jump
     std::array<bin_powers, 8> d_powers;
     std::vector<int> d_last_peaks;

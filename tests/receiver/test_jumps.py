@@ -139,7 +139,7 @@ def test_the_worst_jump_gives_no_wrong_payload():
 
 
 @pytest.mark.parametrize(("crc", "second_jump", "verdict"), [
-    (False, 13.0, "none"), (False, 11.0, "bad"), (True, 11.0, "ok"),
+    (False, 18.0, "none"), (False, 11.0, "bad"), (True, 11.0, "ok"),
 ])  # fmt: skip
 def test_two_jumps_in_one_block_leave_only_the_crc_to_check_it(crc, second_jump, verdict):
     fmt = core.FrameFormat(sf=7, crc=crc)
