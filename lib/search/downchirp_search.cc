@@ -195,9 +195,17 @@ void scan(downchirp_spectra& spectra, const search_space& space, const ridge_fit
     }
     const double scale = 1 / (fit.noise * square(static_cast<double>(space.size)));
     const double base = prior - (coherent ? 0 : magnitude_penalty);
-    for (int bin = first; bin <= last; bin += stride)
+    const auto offer = [&](int bin) {
         if (const double score = base + sums[bin & (space.size - 1)] * scale; score > best.bar())
             best.offer({score, time, fit.phase.freq + (bin + shift) / 2});
+    };
+    // The largest goes first, since it raises the bar for the others.
+    const auto top = static_cast<int>(index_of_largest(sums.data(), sums.size()));
+    if (const int bin = first + ((top - first) & (space.size - 1));
+        bin <= last && top % stride == 0)
+        offer(bin);
+    for (int bin = first; bin <= last; bin += stride)
+        offer(bin);
 }
 
 } // namespace

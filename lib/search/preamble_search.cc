@@ -35,6 +35,8 @@ void preamble_search::take_window(const sample_view& view, stagger& windows,
         else if (found.strength > level_share * held->strength)
             *held = {found, held->since};
     }
+    if (rising.empty())
+        return;
     const auto over =
         std::stable_partition(rising.begin(), rising.end(), [&](const held_ridge& held) {
             return age(held) < patience_windows &&

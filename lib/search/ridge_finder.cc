@@ -17,6 +17,7 @@ constexpr float least_noise_share = 0.4F;
 constexpr float noise_gain = 0.2F;
 constexpr float noise_deviations = 3;
 constexpr int length = ridge::length;
+static_assert(length == ridge_rows);
 constexpr int slopes_per_bin = length - 1; // neighbours part by one bin over a ridge
 constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off costs 0.5 dB
 constexpr float unit = 8;                  // the noise's rms magnitude in a row

@@ -45,10 +45,10 @@ using stretch_sums = bytes[stretch / sizeof(bytes)];
                                          const row_line& along, int depth, long place,
                                          stretch_sums& out)
 {
-    const auto *older =
-                   reinterpret_cast<const bytes*>(rows[3 - depth] + place - along.shifts[depth]),
-               *newer =
-                   reinterpret_cast<const bytes*>(rows[4 + depth] + place + along.shifts[depth]);
+    const auto *older = reinterpret_cast<const bytes*>(rows[row_line::half - 1 - depth] + place -
+                                                       along.shifts[depth]),
+               *newer = reinterpret_cast<const bytes*>(rows[row_line::half + depth] + place +
+                                                       along.shifts[depth]);
     for (size_t i = 0; i < stretch / sizeof(bytes); i++)
         out[i] = inner[i] + older[i] + newer[i];
 }
@@ -127,7 +127,7 @@ LORA_DTS_VECTORISED uint8_t add_rows(const row_set& rows, const row_line& along,
                                      uint8_t* __restrict sums)
 {
     row_set r;
-    for (int row = 0; row < 8; row++)
+    for (int row = 0; row < ridge_rows; row++)
         r[row] = rows[row] + along.shift_of(row) + first;
     uint8_t top = 0;
     for (int i = 0; i < n; i++) {

@@ -11,7 +11,8 @@
 
 namespace gr::lora_dts {
 
-inline constexpr int magnitude_cap = 31; ///< eight of these fit in a byte
+inline constexpr int ridge_rows = 8;
+inline constexpr int magnitude_cap = 255 / ridge_rows; ///< so that their sum fits in a byte
 
 /// Multiplies n samples, or their conjugates, by `reference`, and returns their energy. n is a
 /// multiple of 8, and `out` may be `samples`.
@@ -21,16 +22,21 @@ float dechirp_window(const cf32* samples, bool conjugate, const cf32* reference,
 /// multiple of 4. `full` is sure to be written only where `capped` is at the cap.
 void quantise(const cf32* bins, int n, float scale, uint16_t* full, uint8_t* capped);
 
-/// Eight rows of capped magnitudes, oldest first.
-using row_set = std::array<const uint8_t*, 8>;
+/// Rows of capped magnitudes, oldest first.
+using row_set = std::array<const uint8_t*, ridge_rows>;
 
-/// A straight line through the rows, about their middle. Row 4 + i is read `shifts[i]` places up,
-/// and row 3 - i as many down.
+/// A straight line through the rows, about their middle. Row `half` + i is read `shifts[i]` places
+/// up, and its mirror image as many down.
 struct row_line {
-    std::array<int, 4> shifts;
+    static constexpr int half = ridge_rows / 2;
+
+    std::array<int, half> shifts;
     int shared = 0; ///< how many of the shifts, from the first on, the line before it has too
 
-    int shift_of(int row) const { return row < 4 ? -shifts[3 - row] : shifts[row - 4]; }
+    int shift_of(int row) const
+    {
+        return row < half ? -shifts[half - 1 - row] : shifts[row - half];
+    }
 };
 
 inline constexpr int stretch = 128; ///< places that are summed at once: four AVX2 registers

@@ -36,6 +36,9 @@ public:
     bool guided() const { return !d_guide.empty(); }
     bool has_skipped() const { return d_skipped > 0; }
     const std::vector<block_list>& blocks() const { return d_blocks; }
+    /// Makes room for so many more slots.
+    void reserve(int slots) { d_history.reserve(d_history.size() + slots); }
+
     const tracking_filter& filter() const { return d_filter; }
     const signal_level& level() const { return d_level; }
     /// The preamble's measurements, then one for each slot.

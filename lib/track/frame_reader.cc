@@ -83,6 +83,7 @@ std::optional<frame_reading> frame_reader::follow(const frame_follower& start,
     result.output.priors.resize(d_layout.slots);
 
     frame_follower& follower = result.follower;
+    follower.reserve(d_layout.slots);
     for (int lost = 0; follower.symbols() < d_layout.data_symbols;) {
         if (lost >= hopeless_blocks && d_effort != effort::to_the_end && !follower.guided())
             follower.skip(d_reader);

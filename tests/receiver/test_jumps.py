@@ -139,14 +139,14 @@ def test_the_worst_jump_gives_no_wrong_payload():
 
 
 @pytest.mark.parametrize(("crc", "second_jump", "verdict"), [
-    (False, 18.0, "none"), (False, 11.0, "bad"), (True, 11.0, "ok"),
+    (False, 14.0, "none"), (False, 11.0, "bad"), (True, 11.0, "ok"),
 ])  # fmt: skip
 def test_two_jumps_in_one_block_leave_only_the_crc_to_check_it(crc, second_jump, verdict):
     fmt = core.FrameFormat(sf=7, crc=crc)
     samples = on_air(fmt, RATE, bytes(range(30)), esn0_db=24)
-    for symbol, bins in ((9.05, 2.1), (second_jump + 0.05, 1.9)):
+    for symbol in (9.05, second_jump + 0.05):
         at = round((3.3 + 12.25 + 5 + symbol) * 2 * fmt.chips)
-        samples[at:] *= -np.exp(1j * np.pi * bins * np.arange(len(samples) - at) / fmt.chips)
+        samples[at:] *= -np.exp(-2.2j * np.pi * np.arange(len(samples) - at) / fmt.chips)
     (frame,) = hear(samples, fmt, RATE)
     assert (frame["crc"], frame["payload"]) == (verdict, bytes(range(30)).hex())
 
