@@ -9,8 +9,9 @@
 
 namespace gr::lora_dts {
 
-/// An FFT of a power of two for processors with AVX2, on which it takes about half the time of
-/// FFTW's best plan. It keeps I and Q apart, so its butterflies need no shuffles.
+/// An FFT of a power of two for processors with AVX2. It keeps I and Q apart, so its butterflies
+/// need no shuffles. It takes 0.7 to 0.9 of the time of FFTW's estimated plans, and under half from
+/// a size of 8192 on.
 class wide_fft
 {
 public:

@@ -5,6 +5,8 @@
 
 #include "dsp/maths.h"
 
+#include <utility>
+
 namespace gr::lora_dts {
 
 front_end::front_end(double input_rate, double output_rate, double offset_hz,
@@ -47,21 +49,27 @@ void front_end::pad()
     process_block();
 }
 
-void front_end::process_block()
+/// Completes a block at the back of the resampler's queue, and returns its size.
+size_t front_end::clean_block()
 {
     sample_queue& waiting = d_resampler.input();
-    size_t count = d_block_size;
+    const size_t filled = std::exchange(d_filled, 0);
     if (d_band) {
         const sub_band::block next = d_band->take();
-        count = next.samples.size();
-        std::copy_n(next.samples.data(), count, waiting.extend(count));
+        std::copy(next.samples.begin(), next.samples.end(), waiting.extend(next.samples.size()));
         d_bad_samples = next.bad_samples;
+        return next.samples.size();
     }
-    cf32* fresh = waiting.data() + (waiting.size() - count);
-    if (!d_band && d_filled > 0)
-        d_bad_samples += d_blanker.clean(fresh, d_filled);
-    d_filled = 0;
+    if (filled > 0)
+        d_bad_samples += d_blanker.clean(waiting.data() + (waiting.size() - d_block_size), filled);
+    return d_block_size;
+}
+
+void front_end::process_block()
+{
+    const size_t count = clean_block();
     if (d_shift.freq != 0) {
+        cf32* fresh = d_resampler.input().data() + (d_resampler.input().size() - count);
         mix(fresh, fresh, count, d_shift);
         d_shift.phase = wrap_cycles(d_shift.at(static_cast<double>(count)));
     }

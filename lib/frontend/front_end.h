@@ -43,6 +43,7 @@ public:
     uint64_t bad_samples() const { return d_bad_samples; }
 
 private:
+    size_t clean_block();
     void process_block();
 
     double d_ratio;

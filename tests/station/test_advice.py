@@ -121,6 +121,13 @@ def test_a_late_frame_in_a_long_pipe_is_found(cli, air):
     assert checks(said)[0].startswith("--offset 300k")
 
 
+def test_a_frame_in_a_long_file_is_found(cli, air, tmp_path):
+    quiet = core.Noise(2).samples(excerpt.MAX_SAMPLES, 0.01)
+    np.concatenate([quiet, air(0.1, (0.01, PAYLOAD, {"offset_hz": 300e3}))]).tofile(tmp_path / "a")
+    said = cli(f"rx {tmp_path / 'a'} --format cf32 --rate 1M --sf 7").stderr
+    assert checks(said)[0].startswith("--offset 300k")
+
+
 def test_the_spectrum_shows_a_frame_under_the_noise_and_nothing_in_noise():
     samples = core.Noise(3).samples(1 << 20, 1)
     assert excerpt.find_bursts(samples, 1e6) == []

@@ -2,14 +2,15 @@
 """Gathers the evidence on why a run gives no frame."""
 
 import itertools
+from collections.abc import Iterator
 
 from ...recordings.sample_types import Samples
 from ...recordings.sink import SampleSink
 from .advice import Evidence, advice
-from .excerpt import Excerpt
+from .excerpt import MAX_SAMPLES, Excerpt, has_bursts
 from .flowgraph import Reception
 from .scanning import ScanChannel
-from .survey import survey
+from .survey import Finding, survey
 
 _CHUNK_SAMPLES = 1 << 13  # Python is called no more often than for this many.
 _MAX_REPLAYED_CHUNKS = 128  # of a file: 8 million samples
@@ -40,10 +41,8 @@ class Diagnosis:
             return [f"--format {true_format}: the samples look like that"]
         if scans := [each for each in run.channels if isinstance(each, ScanChannel)]:
             return scans[0].advice(run.counts(), source.advice(), plotted)
-        for chunk in itertools.islice(source.replay() or (), _MAX_REPLAYED_CHUNKS):
-            self._excerpt.write(chunk)
         counts = run.counts()
-        finding = survey(self._excerpt, source.sample_rate, run.channels, counts["preambles"] > 0)
+        finding = self._survey(saw_preambles=counts["preambles"] > 0)
         evidence = Evidence(
             channels=run.channels,
             sample_rate=source.sample_rate,
@@ -55,3 +54,22 @@ class Diagnosis:
             plotted=plotted,
         )
         return advice(evidence)
+
+    def _replay(self) -> Iterator[Samples]:
+        return itertools.islice(self._reception.source.replay() or (), _MAX_REPLAYED_CHUNKS)
+
+    def _survey(self, saw_preambles: bool) -> Finding | None:
+        source, channels = self._reception.source, self._reception.channels
+        # Of a long file of plain noise, filling the excerpt would be most of the work.
+        long_file = (
+            not self._excerpt.begun and (source.span_s or 0) * source.sample_rate > MAX_SAMPLES
+        )
+        if long_file and not (
+            saw_preambles
+            or channels[0].settings["sf"] == "auto"
+            or has_bursts(self._replay(), source.sample_rate)
+        ):
+            return None
+        for chunk in self._replay():
+            self._excerpt.write(chunk)
+        return survey(self._excerpt, source.sample_rate, channels, saw_preambles)

@@ -86,7 +86,17 @@ class Burst(NamedTuple):
 
 def find_bursts(samples: Samples, sample_rate: float) -> list[Burst]:
     """The clearest first. Over a whole frame, this sees nearly as far down as the receiver."""
-    power, spectra = _spectrogram(samples)
+    spectra = max(8, -(-len(samples) // (_BINS * _ROWS)))
+    return _bursts_in(_spectrogram([samples], spectra), spectra, sample_rate)
+
+
+def has_bursts(chunks: Iterable[Samples], sample_rate: float) -> bool:
+    """The same for twice an excerpt's length, in chunks that it does not keep."""
+    spectra = 2 * MAX_SAMPLES // (_BINS * _ROWS)
+    return bool(_bursts_in(_spectrogram(chunks, spectra), spectra, sample_rate))
+
+
+def _bursts_in(power: Table, spectra: int, sample_rate: float) -> list[Burst]:
     if not power.size or not power.any():
         return []
     found: list[Burst] = []
@@ -104,13 +114,16 @@ def _same(one: Burst, other: Burst) -> bool:
     return one.bw_hz == other.bw_hz and abs(one.offset_hz - other.offset_hz) < one.bw_hz / 8
 
 
-def _spectrogram(samples: Samples) -> tuple[Table, int]:
-    """Mean power by time and by rising frequency, and the number of spectra in a row."""
-    spectra = max(8, -(-len(samples) // (_BINS * _ROWS)))
-    rows = samples[: len(samples) - len(samples) % (spectra * _BINS)].reshape(-1, spectra * _BINS)
-    power = np.array([_native.core._mean_spectrum(row, _BINS) for row in rows], np.float64)
-    power = power.reshape(-1, _BINS)
-    return np.fft.fftshift(power[np.isfinite(power).all(axis=1)], axes=1), spectra
+def _spectrogram(chunks: Iterable[Samples], spectra: int) -> Table:
+    """Power by time and by rising frequency. Each row is the mean of so many spectra."""
+    size = spectra * _BINS
+    rows = [
+        _native.core._mean_spectrum(chunk[end - size : end], _BINS)
+        for chunk in chunks
+        for end in range(size, len(chunk) + 1, size)
+    ]
+    power = np.array(rows, np.float64).reshape(-1, _BINS)
+    return np.fft.fftshift(power[np.isfinite(power).all(axis=1)], axes=1)
 
 
 def _clear_boxes(excess: Table, sample_rate: float) -> Iterator[Burst]:
@@ -126,7 +139,7 @@ def _best_boxes(sums: Table, sample_rate: float, widths_hz: Iterable[float]) -> 
         bins = round(bw_hz / sample_rate * _BINS)
         if not 2 <= bins <= _BINS:
             continue
-        bands = sums[:, bins:] - sums[:, :-bins]
+        bands = (sums[:, bins:] - sums[:, :-bins]).astype(np.float32)
         lengths = {rows, *(1 << step for step in range(rows.bit_length()))}
         best = np.max(
             [(bands[n:] - bands[:-n]).max(axis=0) / (n * bins) ** 0.5 for n in lengths], axis=0
