@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio.lora_dts import core
+from gnuradio.lora_dts.crowd.models import limit_snr_db
 from gnuradio.lora_dts.orbits import Orbit
 from gnuradio.lora_dts.orbits import Station as Location
 from gnuradio.lora_dts.outputs.opening import OutputSettings
@@ -49,11 +50,6 @@ LEAST_SHARE = 0.95
 MAX_GROWTH_MB = 10
 
 
-def limit_db(sf):
-    """Of docs/results.md for 15 bytes. Longer frames have a higher one, so this counts more."""
-    return -11.8 - 2.77 * (sf - 7)
-
-
 class WatchedFeed(SimulatedFeed):
     """Notes what was sent, where the station was tuned, and its memory at each frame."""
 
@@ -77,7 +73,7 @@ class WatchedFeed(SimulatedFeed):
         link = find_satellite(sent.satellite).downlink()
         form = core.FrameFormat(**link.transmitter_keywords())
         end_s = sent.unix_s + core.time_on_air_s(form, len(sent.payload))
-        return sent.snr_db >= limit_db(link.sf) + MARGIN_DB and any(
+        return sent.snr_db >= limit_snr_db(link.sf) + MARGIN_DB and any(
             first <= sent.unix_s and end_s < last and needed_rate([band_of(link)], hz) <= rate
             for first, last, hz, rate in self.tunings
         )
@@ -111,7 +107,7 @@ def soak(folder, sky, duration_s, interval_s=10.0, seed=1):
         satellite = find_satellite(name)
         true = overhead(satellite, PLACE, START_S + later_s, rng.uniform(6, 18))
         known.append(replace(true, epoch_unix_s=true.epoch_unix_s + rng.uniform(-2, 2)))
-        snr_db = limit_db(satellite.downlink().sf) + 9  # At the horizon, it is at the limit.
+        snr_db = limit_snr_db(satellite.downlink().sf) + 9  # At the horizon, it is at the limit.
         beacons.append(
             Beacon(satellite, Orbit(true, PLACE), snr_db, interval_s, rng.uniform(-3, 3))
         )
