@@ -283,5 +283,5 @@ documentation: |-
   Cancel Frames: subtract each frame that tracking decodes, and receive those under it.
   Longest Delay: the longest after its end that a freed frame may come out; by default 512 symbols of the slowest SF, and at least 1 s.
   Live Input: the input cannot wait, so give up retries when the processor falls behind it.
-  Max Wrong Chance: a payload with a greater chance of being wrong is withheld as bad, and with no CRC one with a fifth of it.
+  Max Wrong Chance: a payload with a greater chance of being wrong is withheld as bad, and if weak or with no CRC one with a tenth of it.
 file_format: 1

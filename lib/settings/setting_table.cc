@@ -68,7 +68,7 @@ const std::vector<setting_declaration>& setting_table()
         {"live", at(&s::live), "Live Input", "Cancellation", receiver_only, "", 0, 0, "",
          "the input cannot wait, so give up retries when the processor falls behind it"},
         {"max_wrong_chance", at(&s::max_wrong_chance), "Max Wrong Chance", "Delivery", receiver_only, "", 0, 1, "",
-         "a payload with a greater chance of being wrong is withheld as bad, and with no CRC one with a fifth of it"},
+         "a payload with a greater chance of being wrong is withheld as bad, and if weak or with no CRC one with a tenth of it"},
     };
     // clang-format on
     return table;
