@@ -22,7 +22,7 @@ constexpr size_t max_paths = 16;
 constexpr double near_limit_strictness = 10;
 constexpr double least_wrong_chance = 1e-9; // none is claimed that could never be measured
 
-/// Whether a frame is about 1 dB or more under the SNR at which nine in ten like it arrive.
+/// Whether a frame is about 0.7 dB or more under the SNR at which nine in ten like it arrive.
 bool is_weak(const frame_info& info)
 {
     const double esn0 = std::pow(10, info.snr_db / 10) * info.format.chips();

@@ -200,7 +200,8 @@ def test_a_hundred_starts_and_stops_leak_nothing(anew):
     after = in_use()
     assert after[0] <= threads
     assert after[1] <= descriptors
-    assert after[2] - resident_mb < 20  # A chain that is not freed keeps 1 MB.
+    if "ASAN_OPTIONS" not in os.environ:  # The sanitizer holds on to what has been freed.
+        assert after[2] - resident_mb < 20  # A chain that is not freed keeps 1 MB.
 
 
 def test_a_receiver_that_is_dropped_lets_go_of_its_blocks():

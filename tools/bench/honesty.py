@@ -31,6 +31,7 @@ WRONG_PAYLOAD_CASES = [
     Case("sf7-horizon", "plain", -12.3, 200),
     Case("sf7-horizon", "plain", -10.3, 100),
     Case("sf7-horizon", "no-crc", -11.8, 100),
+    Case("sf7-horizon", "no-crc", -10.8, 100),
     Case("sf10-zenith", "plain", -20.5, 50),
     *(Case("sf7-zenith", jump, -3.8, 30) for jump in JUMPS),
     Case("sf7-zenith", "lost-samples", -8.8, 30),
