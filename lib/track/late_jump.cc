@@ -11,8 +11,7 @@ namespace {
 
 constexpr double max_log_odds = 100;
 // A jump by whole bins can turn all later phases alike, and about this share leave them as they
-// were.
-// That matters only with no CRC.
+// were. That matters only with no CRC.
 constexpr double unseen_share = 0.01;
 // About the share of the wrong blocks that a jump makes which pass their parity.
 constexpr double passes_parity = 0.1;
