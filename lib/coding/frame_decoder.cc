@@ -25,10 +25,12 @@ constexpr double least_wrong_chance = 1e-9; // none is claimed that could never 
 /// Whether a frame is about 0.7 dB or more under the SNR at which nine in ten like it arrive.
 bool is_weak(const frame_info& info)
 {
-    const double esn0 = std::pow(10, info.snr_db / 10) * info.format.chips();
-    // Each SF doubles the bins that noise can raise. 4/7 and 4/8 gain 1.5 dB.
-    const double coding_gain = later_block(info.format).distance() > 2 ? 1.4 : 1;
-    return esn0 * coding_gain < 2.5 + 0.54 * info.format.sf;
+    // That Es/N0 at 4/5 and SF7, and what each further SF adds by doubling the bins of noise.
+    constexpr double esn0_at_sf7 = 6.28, esn0_per_sf = 0.54;
+    constexpr double correcting_gain = 1.4; // 4/7 and 4/8 need 1.5 dB less
+    const double gain = later_block(info.format).distance() > 2 ? correcting_gain : 1;
+    return gain * std::pow(10, info.snr_db / 10) * info.format.chips() <
+           esn0_at_sf7 + esn0_per_sf * (info.format.sf - 7);
 }
 
 /// One candidate from each block.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/wrong_chance.h"
 
-#include "coding/framing.h"
+#include "coding/block_check.h"
 
 #include <algorithm>
 #include <cmath>
@@ -44,10 +44,9 @@ std::vector<uint32_t> cancelling_sets(const std::vector<unsigned>& syndromes)
 class block_rivals
 {
 public:
-    /// `syndromes` starts at the block's first nibble. Rows from `used` on are padding, and those
-    /// before `fixed` are the header.
-    block_rivals(const block_code& code, const nibble_syndromes* syndromes, int fixed, int used)
-        : d_code(code), d_syndromes(syndromes), d_fixed(fixed), d_used(std::min(used, code.rows))
+    /// The rows before `fixed` are the header.
+    block_rivals(const block_code& code, const block_check& check, int fixed)
+        : d_code(code), d_check(check), d_fixed(fixed)
     {
     }
 
@@ -88,27 +87,24 @@ public:
     }
 
 private:
-    bool is_padding(unsigned rows) const { return (rows & ((1U << d_used) - 1)) == 0; }
-
-    void add(unsigned rows, unsigned syndrome, double odds)
+    void add(bool padding, unsigned syndrome, double odds)
     {
-        (is_padding(rows) ? d_own : d_all) += odds;
-        d_passing += !is_padding(rows) && syndrome == 0 ? odds : 0;
+        (padding ? d_own : d_all) += odds;
+        d_passing += !padding && syndrome == 0 ? odds : 0;
     }
 
     void add_listed(const block_candidate& taken, const block_candidate& other, bool only_far)
     {
-        unsigned rows = 0, syndrome = 0;
-        for (int word = 0; word < 4; word++) {
-            const unsigned change = taken.words[word] ^ other.words[word];
-            rows |= change;
-            for (int row = 0; row < d_used; row++)
-                syndrome ^= (change >> row & 1) ? d_syndromes[row][word] : 0U;
-        }
+        block_words change{};
+        for (size_t word = 0; word < change.size(); word++)
+            change[word] = taken.words[word] ^ other.words[word];
+        const unsigned syndrome = d_check.syndrome(change);
+        const bool padding = d_check.is_padding(change);
         const double odds = std::exp(double{taken.cost - other.cost});
-        if (rows != 0 && !(only_far && d_code.are_nearest(taken.words, other.words)))
-            add(rows, syndrome, odds);
-        if (!is_padding(rows))
+        if (other.words != taken.words &&
+            !(only_far && d_code.are_nearest(taken.words, other.words)))
+            add(padding, syndrome, odds);
+        if (!padding)
             d_listed.push_back({syndrome, odds});
     }
 
@@ -136,8 +132,8 @@ private:
             changed.push_back(next);
         }
         std::array<unsigned, max_sf> syndrome_by_row{};
-        for (int row = 0; row < d_used; row++)
-            syndrome_by_row[row] = block_code::combine(d_syndromes[row], words);
+        for (int row = 0; row < d_check.used_rows(); row++)
+            syndrome_by_row[row] = d_check.syndrome(row, words);
 
         unsigned rows = 0, syndrome = 0;
         for (unsigned count = 1; count < 1U << (d_code.rows - d_fixed); count++) {
@@ -148,9 +144,9 @@ private:
             for (symbol& each : changed)
                 cost -= each.likelihoods[each.value ^= each.step_by_row[row]];
             if (cost < negligible_cost)
-                add(rows, syndrome, std::exp(-double{cost}));
+                add(d_check.is_padding(rows), syndrome, std::exp(-double{cost}));
             d_nearest++;
-            d_nearest_passing += syndrome == 0 && !is_padding(rows);
+            d_nearest_passing += syndrome == 0 && !d_check.is_padding(rows);
         }
     }
 
@@ -159,11 +155,11 @@ private:
     void add_next_nearest(const block_list& list, const block_words& taken, unsigned one,
                           unsigned other)
     {
-        const int rows = d_used - d_fixed;
+        const int rows = d_check.used_rows() - d_fixed;
         std::vector<unsigned> syndromes;
         for (const unsigned words : {one, other})
-            for (int row = d_fixed; row < d_used; row++)
-                syndromes.push_back(block_code::combine(d_syndromes[row], words));
+            for (int row = d_fixed; row < d_check.used_rows(); row++)
+                syndromes.push_back(d_check.syndrome(row, words));
         for (const uint32_t set : cancelling_sets(syndromes)) {
             block_words rival = taken;
             for (int word = 0; word < 4; word++)
@@ -184,8 +180,8 @@ private:
     }
 
     block_code d_code;
-    const nibble_syndromes* d_syndromes;
-    int d_fixed, d_used;
+    block_check d_check;
+    int d_fixed;
     std::vector<rival> d_listed;
     double d_own = 1; ///< with the blocks that differ only in their padding
     double d_all = 0, d_passing = 0;
@@ -204,9 +200,8 @@ double wrong_odds(const std::vector<block_list>& blocks, const std::vector<size_
     std::optional<block_rivals> before;
     for (size_t block = 0, nibble = 0; block < blocks.size(); block++) {
         const block_code code = block == 0 ? first_block(format) : later_block(format);
-        block_rivals rivals(code, syndromes.data() + nibble,
-                            block == 0 ? header_nibbles(format) : 0,
-                            static_cast<int>(syndromes.size() - nibble));
+        block_rivals rivals(code, {syndromes, nibble, code.rows},
+                            block == 0 ? header_nibbles(format) : 0);
         rivals.weigh(blocks[block], blocks[block][ranks[block]], format.crc);
         passing += rivals.passing() + (before ? rivals.hidden_by(*before) : 0);
         in_several += (in_one + in_several) * rivals.all();

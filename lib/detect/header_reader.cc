@@ -16,29 +16,8 @@ constexpr double min_crowded_downchirp_evidence = 8;
 // With enough jumps any peaks make a first block. Its log likelihood is then under 12, and that of
 // a true one with two jumps over 25.
 constexpr double min_guided_likelihood = 20;
-constexpr double usual_ldro_odds = 3; // their log
 constexpr int sync_and_margin_symbols = 4;
 constexpr double max_sync_word_doubt = 7;
-constexpr double decisive_ldro_evidence = 10;
-constexpr float min_proving_esn0 = 30; // noise never outdoes such a symbol
-constexpr int max_ldro_symbols = 32;   // if they do not tell, the 16 ms rule decides
-// Among other frames more blocks seldom help, and the header is read again once those are gone.
-constexpr int max_crowded_ldro_symbols = 18;
-
-/// Whether a strong frame's last block fits so well that the other setting need not be tried. It
-/// has needed no correction, and without LDRO has values that LDRO cannot give.
-bool proves_its_ldro(const frame_follower& follower)
-{
-    const block_code code = later_block(follower.format());
-    const block_candidate& best = follower.blocks().back()[0];
-    int remainders = 0;
-    for (int position = 0; position < code.symbols(); position++)
-        remainders |= 1 << code.symbol(best.words, position) % 4;
-    // With all of them one bin off, it may be LDRO after a jump.
-    const bool one_grid = (remainders & (remainders - 1)) == 0;
-    return follower.locked() && !follower.crowded() && best.cost < 1 &&
-           (code.step() > 1 || !one_grid);
-}
 
 } // namespace
 
@@ -70,13 +49,6 @@ int64_t header_reader::sample_after(int symbols, const sync_state& state) const
            std::llrint((chips + state.moved_to(at).delay + margin) * d_space->oversampling);
 }
 
-int header_reader::length(bool ldro) const
-{
-    frame_format format = d_follower->format();
-    format.ldro = ldro;
-    return symbol_count(format, d_payload_bytes);
-}
-
 int64_t header_reader::start() const
 {
     const int upchirps = std::min(d_follower->format().preamble, max_used_preamble);
@@ -85,7 +57,8 @@ int64_t header_reader::start() const
 
 int64_t header_reader::end() const
 {
-    return sample_after(length(d_follower->format().uses_ldro()), d_follower->filter().state());
+    return sample_after(symbol_count(d_follower->format(), d_payload_bytes),
+                        d_follower->filter().state());
 }
 
 bool header_reader::suspect() const
@@ -221,89 +194,22 @@ bool header_reader::read_first_block(const sample_view& view)
     return has_header();
 }
 
-bool header_reader::ldro_clear() const
+/// Finds the LDRO or the length, if it must. Returns false while it needs more samples.
+bool header_reader::settle_format(const sample_view& view)
 {
-    const double lead = d_follower->evidence() - d_rival->evidence();
-    const frame_follower& leader = lead > 0 ? *d_follower : *d_rival;
-    const frame_follower& other = lead > 0 ? *d_rival : *d_follower;
-    // A block that has lost lock still fits the finer grid better, which says nothing. So that
-    // grid wins only with a block that needed no correction.
-    return std::abs(lead) > decisive_ldro_evidence && leader.locked() && !other.locked() &&
-           (leader.format().uses_ldro() || leader.blocks().back()[0].cost < 1);
-}
-
-std::optional<bool> header_reader::ldro_across_jumps(const sample_view& view, int symbols) const
-{
-    jump_task task{d_follower->format(), symbols, false, d_follower->header()};
-    const bool usual = d_space->format.uses_ldro();
-    std::optional<bool> best;
-    double top = 0;
-    for (const bool ldro : {usual, !usual}) {
-        task.format.ldro = ldro;
-        const std::optional<frame_guide> guide =
-            read_across_jumps(reader(view), d_space->model, d_sync, task);
-        if (!guide)
-            break;
-        if (!best || guide->likelihood > top + usual_ldro_odds) {
-            best = ldro;
-            top = guide->likelihood;
-        }
-    }
-    return best;
-}
-
-/// Follows the frame with and without LDRO. Returns false while it needs more samples.
-bool header_reader::settle_ldro(const sample_view& view)
-{
-    if (!d_rival)
-        return true;
-    const int block = later_block(d_follower->format()).symbols();
-    const int limit = std::min(length(false),
-                               d_follower->crowded() ? max_crowded_ldro_symbols : max_ldro_symbols);
-    const auto has = [&](int symbols) {
-        return view.end >= sample_after(symbols, d_follower->filter().state());
+    const auto has = [&](int symbols, const sync_state& state) {
+        return view.end >= sample_after(symbols, state);
     };
-    int symbols = d_follower->symbols();
-    for (; symbols < limit && !ldro_clear(); symbols += block) {
-        if (!has(symbols + block))
-            return false;
-        if (d_follower->guided())
-            continue;
-        d_follower->follow(reader(view));
-        if (d_place.esn0 >= min_proving_esn0 && proves_its_ldro(*d_follower)) {
-            d_rival.reset();
-            return true;
-        }
-        d_rival->follow(reader(view));
+    if (d_ldros && d_ldros->advance(*d_follower, reader(view), has))
+        d_ldros.reset();
+    if (const auto found = d_lengths ? d_lengths->advance(reader(view), has) : std::nullopt) {
+        d_payload_bytes = found->payload_bytes;
+        d_length_doubt = found->doubt;
+        d_follower->set_cr(found->cr);
+        d_follower->set_ldro(found->ldro);
+        d_lengths.reset();
     }
-    const std::optional<bool> across_jumps = ldro_clear() || d_place.esn0 < min_rough_esn0
-                                                 ? std::nullopt
-                                                 : ldro_across_jumps(view, symbols);
-    if (across_jumps ? *across_jumps == d_rival->format().uses_ldro()
-                     : d_rival->locked() &&
-                           (!d_follower->locked() || d_rival->evidence() > d_follower->evidence()))
-        d_follower = d_rival;
-    d_rival.reset();
-    return true;
-}
-
-/// Returns false while it needs more samples.
-bool header_reader::settle_length(const sample_view& view)
-{
-    if (!d_lengths)
-        return true;
-    const std::optional<length_search::finding> found =
-        d_lengths->advance(reader(view), [&](int symbols, const sync_state& state) {
-            return view.end >= sample_after(symbols, state);
-        });
-    if (!found)
-        return false;
-    d_payload_bytes = found->payload_bytes;
-    d_length_doubt = found->doubt;
-    d_follower->set_cr(found->cr);
-    d_follower->set_ldro(found->ldro);
-    d_lengths.reset();
-    return true;
+    return !d_ldros && !d_lengths;
 }
 
 void header_reader::read_header(const sample_view& view)
@@ -314,14 +220,11 @@ void header_reader::read_header(const sample_view& view)
     }
     const std::optional<frame_header>& header = d_follower->header();
     d_payload_bytes = header ? header->payload_bytes : std::max(d_settings->implicit_bytes, 0);
-    const bool usual = d_follower->format().uses_ldro();
-    d_follower->set_ldro(usual);
-    if (d_settings->finds_length()) {
+    d_follower->set_ldro(d_follower->format().uses_ldro());
+    if (d_settings->finds_length())
         d_lengths.emplace(*d_follower, d_settings->ldro);
-    } else if (!d_settings->ldro) {
-        d_rival = d_follower;
-        d_rival->set_ldro(!usual);
-    }
+    else if (!d_settings->ldro)
+        d_ldros.emplace(*d_space, *d_follower, d_payload_bytes, d_sync, d_place.esn0);
     if (d_sync_word_doubt > max_sync_word_doubt)
         d_status = status::filtered;
 }
@@ -331,7 +234,7 @@ void header_reader::advance(const sample_view& view)
     if (d_status == status::reading && !has_header() &&
         view.end >= sample_after(first_block(d_space->format).symbols(), d_place.by_phase))
         read_header(view);
-    if (d_status == status::reading && has_header() && settle_ldro(view) && settle_length(view))
+    if (d_status == status::reading && has_header() && settle_format(view))
         d_status = status::found;
 }
 

@@ -3,6 +3,7 @@
 
 #include <gnuradio/lora_dts/detector.h>
 
+#include "detect/ldro_search.h"
 #include "detect/length_search.h"
 #include "detect/same_frame.h"
 #include "search/acquisition.h"
@@ -59,7 +60,6 @@ private:
     int64_t sample_after(int symbols, const sync_state& state) const;
     std::optional<header_reader> best_of(const sample_view& view,
                                          const std::vector<acquisition>& places) const;
-    int length(bool ldro) const;
     void read_header(const sample_view& view);
     frame_format format_after(const preamble_track& preamble) const;
     bool try_model(const chirp_reader& chirps, const track_model& model);
@@ -67,17 +67,14 @@ private:
     bool read_first_block(const sample_view& view);
     void consider(const chirp_reader& chirps, const frame_follower& start,
                   const preamble_track& preamble);
-    bool ldro_clear() const;
-    std::optional<bool> ldro_across_jumps(const sample_view& view, int symbols) const;
-    bool settle_ldro(const sample_view& view);
-    bool settle_length(const sample_view& view);
+    bool settle_format(const sample_view& view);
 
     const search_space* d_space;
     const detector_settings* d_settings;
     acquisition d_place;
     status d_status = status::reading;
     std::optional<frame_follower> d_follower;
-    std::optional<frame_follower> d_rival; ///< with the other LDRO setting, while both are possible
+    std::optional<ldro_search> d_ldros;     ///< while both settings are possible
     std::optional<length_search> d_lengths; ///< until the length of a frame with no header is found
     double d_length_doubt = 0;
     sync_state d_sync;

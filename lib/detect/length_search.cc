@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/length_search.h"
 
+#include "coding/framing.h"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -13,7 +15,6 @@ namespace {
 constexpr int unlocked_blocks_at_end = 2;
 constexpr double evidence_lost_at_end = 8;
 constexpr int max_unlocked_blocks = 4;
-constexpr double crc_pass_chance = 1.0 / 65536;
 // The next frame's preamble can pass for this many blocks. An end just before them gets this weight
 // beside the likeliest end's, and one with less than the least is not tried.
 constexpr size_t max_foreign_blocks = 2;
@@ -111,7 +112,7 @@ length_search::finding length_search::choose() const
             const decoded_frame decoded =
                 decode_blocks({first, first + static_cast<long>(last) + 1}, info);
             const double passed = decoded.received.crc == crc_status::ok
-                                      ? weight * chance_of(decoded, format) / crc_pass_chance
+                                      ? weight * chance_of(decoded, format) / crc_chance_pass
                                       : 0;
             all_weights += weight;
             if (passed > 0)
@@ -130,7 +131,7 @@ length_search::finding length_search::choose() const
     }
     best.doubt = likeliest >= best_score && likeliest > 0
                      ? (all_weights + all_passes - likeliest) / likeliest
-                     : all_weights * crc_pass_chance / second_reading_chance;
+                     : all_weights * crc_chance_pass / second_reading_chance;
     return best;
 }
 

@@ -17,16 +17,6 @@ inline const floats& floats_at(const cf32* first)
 }
 inline floats& floats_at(cf32* first) { return *reinterpret_cast<floats*>(first); }
 
-/// Multiplies four samples by four, as they lie in pairs. A vector is not returned, since how that
-/// is done depends on the instruction set.
-[[gnu::always_inline]] inline void multiply(floats& x, const floats& by)
-{
-    constexpr floats signs = {-1, 1, -1, 1, -1, 1, -1, 1};
-    x = x * __builtin_shufflevector(by, by, 0, 0, 2, 2, 4, 4, 6, 6) +
-        signs * (__builtin_shufflevector(x, x, 1, 0, 3, 2, 5, 4, 7, 6) *
-                 __builtin_shufflevector(by, by, 1, 1, 3, 3, 5, 5, 7, 7));
-}
-
 /// The order in which the cheapest shuffles leave eight samples. It is its own inverse.
 inline constexpr int sample_of_lane[lanes] = {0, 1, 4, 5, 2, 3, 6, 7};
 

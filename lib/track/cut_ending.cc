@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "track/cut_ending.h"
 
-#include "coding/last_block.h"
+#include "coding/block_check.h"
 #include "track/jump_prior.h"
 #include "waveform/chirp_demodulator.h"
 
@@ -40,7 +40,7 @@ public:
           d_format(reading.output.info.format),
           d_layout(d_format, reading.follower.symbols()),
           d_code(later_block(d_format)),
-          d_check(d_format, reading.output.info.payload_bytes),
+          d_check(block_check::of_last(d_format, reading.output.info.payload_bytes)),
           d_values(reading.decoded.symbols.end() - d_code.symbols(), reading.decoded.symbols.end())
     {
         for (int position = 0; position < d_code.symbols(); position++) {
@@ -69,7 +69,7 @@ public:
         for (const std::vector<int>* peaks : {&d_values, &d_strongest, &d_lower})
             for (int last = 0; last < d_layout.chips; last += d_code.step()) {
                 const block_words change = change_to_fit(cut, *peaks, last);
-                if (d_check.passes(change))
+                if (d_check.syndrome(change) == 0)
                     (d_check.is_padding(change) ? same : others).insert(change);
             }
         if (others.empty())
@@ -178,7 +178,7 @@ private:
     const frame_format& d_format;
     frame_layout d_layout;
     block_code d_code;
-    last_block d_check;
+    block_check d_check;
     std::vector<int> d_values; ///< as they were read
     std::vector<int> d_strongest;
     std::vector<int> d_lower;     ///< the bin under each peak, if they lie between two

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scene.h"
 
+#include "coding/block_check.h"
 #include "coding/frame_decoder.h"
-#include "coding/last_block.h"
 #include <gnuradio/lora_dts/coding.h>
 #include <random>
 
@@ -157,7 +157,7 @@ TEST(frame_decoder, holds_a_frame_that_is_weak_or_has_no_crc_to_a_tenth_of_the_l
     EXPECT_FALSE(is_doubtful(received, 1));
 }
 
-TEST(last_block, knows_the_changes_of_a_word_that_pass_the_crc)
+TEST(block_check, knows_the_changes_of_a_last_word_that_pass_the_crc)
 {
     const frame_format format = format_of(7);
     const block_code code = later_block(format);
@@ -173,8 +173,8 @@ TEST(last_block, knows_the_changes_of_a_word_that_pass_the_crc)
             if (from_nibbles(nibbles, format, length, read) && read != sent)
                 passing.insert(bits);
             const block_words change{0, 0, 0, static_cast<uint16_t>(bits)};
-            if (const last_block check(format, length);
-                check.passes(change) && !check.is_padding(change))
+            if (const auto check = block_check::of_last(format, length);
+                check.syndrome(change) == 0 && !check.is_padding(change))
                 listed.insert(bits);
         }
         EXPECT_EQ(listed, passing) << length;

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from .layout import Checksum, Field, Layout, Mark, Values, bears
@@ -11,12 +12,27 @@ from .simulated import sample_payload
 if TYPE_CHECKING:
     from ..satellites import Satellite
 
-__all__ = ["Checksum", "Field", "Layout", "Mark", "Values", "claims", "decode", "sample_payload"]
+__all__ = [
+    "Checksum",
+    "Field",
+    "Layout",
+    "Mark",
+    "Values",
+    "claims",
+    "decode",
+    "decode_as_any",
+    "sample_payload",
+]
 
 
 def decode(satellite: Satellite, payload: bytes) -> Values | None:
     """The values of the satellite's first layout that the payload fits, or None if it fits none."""
     return next((each.read(payload) for each in satellite.telemetry if each.fits(payload)), None)
+
+
+def decode_as_any(satellites: Iterable[Satellite], payload: bytes) -> Values:
+    """A family shares its layout, so the values can be read where the sender cannot be told."""
+    return next(filter(None, (decode(each, payload) for each in satellites)), {})
 
 
 def claims(satellite: Satellite, payload: bytes) -> bool | None:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from ...recordings.sample_types import Samples
 from ...recordings.sink import SampleSink
 from .advice import Evidence, advice
-from .excerpt import MAX_SAMPLES, Excerpt, has_bursts
+from .excerpt import MAX_SAMPLES, Excerpt
 from .flowgraph import Reception
 from .scanning import ScanChannel
-from .survey import Finding, survey
+from .survey import Finding, may_find, survey
 
 _CHUNK_SAMPLES = 1 << 13  # Python is called no more often than for this many.
 _MAX_REPLAYED_CHUNKS = 128  # of a file: 8 million samples
@@ -64,11 +64,7 @@ class Diagnosis:
         long_file = (
             not self._excerpt.begun and (source.span_s or 0) * source.sample_rate > MAX_SAMPLES
         )
-        if long_file and not (
-            saw_preambles
-            or channels[0].settings["sf"] == "auto"
-            or has_bursts(self._replay(), source.sample_rate)
-        ):
+        if long_file and not may_find(self._replay(), source.sample_rate, channels, saw_preambles):
             return None
         for chunk in self._replay():
             self._excerpt.write(chunk)

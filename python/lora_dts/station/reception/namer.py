@@ -64,8 +64,7 @@ class Namer:
                 f"a frame's payload says that it is not from {_joined(close)} but from another of "
                 "the family, so it has no name"
             )
-        readings = (telemetry.decode(each, payload) for each in senders or close)
-        if values := next(filter(None, readings), None):
+        if values := telemetry.decode_as_any(senders or close, payload):
             keys["telemetry"] = values
         return keys
 

@@ -3,14 +3,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ... import core
 from ...outputs.base import carrier_hz
 from ...recordings.sample_types import Samples
 from .channels import Channel
-from .excerpt import Excerpt, find_bursts
+from .excerpt import Excerpt, find_bursts, has_bursts
 
 _MAX_CHANNELS = 3
 _MAX_CHIPS = 1 << 20  # for one trial: 8 s at 125 kHz
@@ -34,8 +34,7 @@ def survey(
     samples = excerpt.samples()
     bursts = [(burst.offset_hz, burst.bw_hz) for burst in find_bursts(samples, sample_rate)]
     own = [(channel.offset_hz or 0.0, channel.bw_hz) for channel in channels[:_MAX_CHANNELS]]
-    # On a long stream of noise, this would cost as much as the whole run of a single SF.
-    if not bursts and (excerpt.whole or channels[0].settings["sf"] == "auto"):
+    if not bursts and (excerpt.whole or _affords_slow_chirps(channels)):
         bursts = _slow_chirps(samples, sample_rate, channels[0].bw_hz)
     if not (bursts or saw_preambles or excerpt.whole):
         return None
@@ -47,6 +46,18 @@ def survey(
                 return finding
             cut = cut or finding
     return cut
+
+
+def may_find(
+    chunks: Iterable[Samples], sample_rate: float, channels: Sequence[Channel], saw_preambles: bool
+) -> bool:
+    """Whether `survey` would have anything to go on, in a stream that is longer than an excerpt."""
+    return saw_preambles or _affords_slow_chirps(channels) or has_bursts(chunks, sample_rate)
+
+
+def _affords_slow_chirps(channels: Sequence[Channel]) -> bool:
+    """On a long stream of noise, they would cost as much as the whole run of a single SF."""
+    return bool(channels[0].settings["sf"] == "auto")
 
 
 def _slow_chirps(samples: Samples, rate: float, bw_hz: float) -> list[tuple[float, float]]:

@@ -49,11 +49,9 @@ def add_sender(frame: dict[str, Any], unix_s: float, known: Sequence[Target]) ->
     frame |= {"satellite": name, "certain": certain}
     frame |= {"norad": None, "elevation_deg": None, "telemetry": {}}
     if frame["crc"] != "bad":
-        # A family shares its layout, so the values can be read where the sender cannot be told.
         payload, carrier_hz = bytes.fromhex(frame["payload"]), _carrier_hz(frame)
         possible = [target] if target else [t for t in known if _link_of(t, frame, carrier_hz)]
-        readings = (telemetry.decode(each.satellite, payload) for each in possible)
-        frame["telemetry"] = next(filter(None, readings), {})
+        frame["telemetry"] = telemetry.decode_as_any((t.satellite for t in possible), payload)
     if not (target and link):
         return None
     higher_hz = link.freq_hz - frame["freq_hz"]  # A neighbour's receiver may have heard it.
