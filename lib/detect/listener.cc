@@ -106,8 +106,8 @@ bool listener::masked(const ridge& found) const
 /// Returns false if the ridge must wait for the header of the frame that it seems to be.
 bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
 {
-    const preamble_line line = line_of(found, d_space);
-    if (const candidate* frame = find([&](const candidate& each) { return each.explains(line); }))
+    if (const candidate* frame =
+            find([&](const candidate& each) { return each.explains(found.line); }))
         return frame->header.has_header();
     if (masked(found)) {
         d_log(found.start, found.bin, "ridge: dropped: weak, and under stronger frames");
@@ -127,19 +127,19 @@ bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
 
 void listener::acquire_ridges(const sample_view& view)
 {
-    const int64_t wait =
-        int64_t{last_downchirp_time + d_space.format.downchirps + 1} * d_space.size;
-    std::vector<waiting_ridge> waiting;
+    const int64_t due_before =
+        position() - int64_t{last_downchirp_time + d_space.format.downchirps} * d_space.size;
+    auto waiting_end = d_ridges.begin();
     for (const waiting_ridge& next : d_ridges) {
         // The strongest view of a preamble goes first, so the search must have passed them all.
-        const auto goes_first = [&](const ridge& other) {
-            return is_view_of(line_of(next, d_space), line_of(other, d_space), d_space.chips);
+        const auto goes_first = [&](const waiting_ridge& other) {
+            return is_view_of(next.line, other.line, d_space.chips);
         };
-        if (position() + d_space.size <= next.start + wait ||
-            std::any_of(waiting.begin(), waiting.end(), goes_first) || !try_ridge(view, next))
-            waiting.push_back(next);
+        if (next.start >= due_before || std::any_of(d_ridges.begin(), waiting_end, goes_first) ||
+            !try_ridge(view, next))
+            *waiting_end++ = next;
     }
-    d_ridges = std::move(waiting);
+    d_ridges.erase(waiting_end, d_ridges.end());
 }
 
 void listener::add_ridge(const ridge& found, bool first_search)
@@ -147,7 +147,7 @@ void listener::add_ridge(const ridge& found, bool first_search)
     d_ridges.insert(
         std::find_if(d_ridges.begin(), d_ridges.end(),
                      [&](const ridge& other) { return other.amplitude() < found.amplitude(); }),
-        {found, first_search});
+        {found, line_of(found, d_space), first_search});
 }
 
 /// Counts a frame whose header has just been dealt with. Of two readings of one frame the first

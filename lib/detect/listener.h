@@ -50,6 +50,7 @@ public:
 
 private:
     struct waiting_ridge : ridge {
+        preamble_line line;
         bool first_search;
     };
 

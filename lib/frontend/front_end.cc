@@ -35,7 +35,7 @@ size_t front_end::fill(const cf32* samples, size_t count)
     d_filled += taken;
     d_samples += taken;
     if (d_filled == d_block_size)
-        process_block();
+        process_block({samples + taken, samples + count});
     return taken;
 }
 
@@ -65,7 +65,7 @@ size_t front_end::clean_block()
     return d_block_size;
 }
 
-void front_end::process_block()
+void front_end::process_block(read_ahead coming)
 {
     const size_t count = clean_block();
     if (d_shift.freq != 0) {
@@ -73,7 +73,7 @@ void front_end::process_block()
         mix(fresh, fresh, count, d_shift);
         d_shift.phase = wrap_cycles(d_shift.at(static_cast<double>(count)));
     }
-    d_resampler.run(d_history);
+    d_resampler.run(d_history, coming);
 
     constexpr int64_t block = tone_canceller::block;
     const int64_t end = d_first + static_cast<int64_t>(d_history.size());

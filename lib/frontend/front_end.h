@@ -44,7 +44,7 @@ public:
 
 private:
     size_t clean_block();
-    void process_block();
+    void process_block(read_ahead coming = {});
 
     double d_ratio;
     int d_decimation; ///< by the filter bank

@@ -38,12 +38,13 @@ double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 /// their loads of the input too. Returns how many outputs it has made.
 template <long ratio>
 [[gnu::always_inline]] inline size_t decimate(const cf32* in, const float* filter, cf32* out,
-                                              size_t count)
+                                              size_t count, read_ahead& coming)
 {
     constexpr long together = 8, each = lanes / 2, vectors = taps_for(ratio) / each;
     const auto* h = reinterpret_cast<const floats*>(filter);
     size_t done = 0;
     for (; done + together <= count; done += together, in += together * ratio) {
+        coming.fetch(together * ratio);
         floats sums[together] = {};
 #pragma GCC unroll 32
         for (long first = 0; first < (together - 1) * ratio + vectors * each; first += ratio) {
@@ -62,15 +63,17 @@ template <long ratio>
 
 /// VOLK's dot product spends more on the call and on its tail than on filters this short.
 LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, int phases,
-                                double time, double step, cf32* out, size_t count)
+                                double time, double step, cf32* out, size_t count,
+                                read_ahead coming)
 {
     const cf32* first = in + static_cast<long>(time);
-    size_t done = step == 2   ? decimate<2>(first, filters, out, count)
-                  : step == 4 ? decimate<4>(first, filters, out, count)
+    size_t done = step == 2   ? decimate<2>(first, filters, out, count, coming)
+                  : step == 4 ? decimate<4>(first, filters, out, count, coming)
                               : 0;
     // Outputs are worked out side by side, since each sum must wait for its own last term.
     constexpr size_t together = lanes / 2;
     for (; done < count; done += together) {
+        coming.fetch(static_cast<long>(together * step));
         const floats *x[together], *h[together];
         for (size_t k = 0; k < together; k++) {
             const double t = time + step * static_cast<double>(std::min(done + k, count - 1));
@@ -112,7 +115,7 @@ resampler::resampler(double ratio)
     }
 }
 
-void resampler::run(sample_queue& out)
+void resampler::run(sample_queue& out, read_ahead coming)
 {
     if (d_ratio == 1) {
         std::copy_n(d_input.data(), d_input.size(), out.extend(d_input.size()));
@@ -130,7 +133,7 @@ void resampler::run(sample_queue& out)
     const size_t ready = static_cast<size_t>(room / d_ratio) + 1;
 
     filter(d_input.data(), d_filters.data(), d_taps, d_phases, next_start(), d_ratio,
-           out.extend(ready), ready);
+           out.extend(ready), ready, coming);
     d_produced += static_cast<int64_t>(ready);
 
     const auto used = static_cast<int64_t>(next_start());

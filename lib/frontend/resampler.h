@@ -9,6 +9,19 @@
 
 namespace gr::lora_dts {
 
+/// Samples that will soon be read. A stream's come from another core's cache, and fetching them a
+/// few at a time during arithmetic hides that wait.
+struct read_ahead {
+    const cf32 *next = nullptr, *end = nullptr;
+
+    [[gnu::always_inline]] void fetch(long count)
+    {
+        constexpr long line = 64 / sizeof(cf32);
+        for (; count > 0 && end - next >= line; count -= line, next += line)
+            __builtin_prefetch(next, 0, 2);
+    }
+};
+
 /// A polyphase resampler for any ratio. Output k is the input at time k * ratio, with no delay.
 ///
 /// It is flat to 0.4 of the output rate and stops from 0.6 of it, whatever the input rate. So a
@@ -22,7 +35,7 @@ public:
     /// The input that waits. Its owner adds to it, and may change what it has added until `run`.
     sample_queue& input() { return d_input; }
     /// Appends every output that the input so far allows.
-    void run(sample_queue& out);
+    void run(sample_queue& out, read_ahead coming = {});
 
 private:
     double d_ratio;

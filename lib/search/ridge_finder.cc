@@ -23,7 +23,8 @@ constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off cos
 constexpr float unit = 8;                  // the noise's rms magnitude in a row
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
-constexpr int near_best_sum = 16; // with no threshold, no lower sum can be the best ridge's
+constexpr int near_best_sum = 16;      // with no threshold, no lower sum can be the best ridge's
+constexpr size_t min_pooled_lines = 5; // with fewer, pooling costs as much as it saves
 
 double slope_of(int index) { return static_cast<double>(index) / slopes_per_bin; }
 
@@ -75,6 +76,7 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_s
     d_margin = slopes + 1;
     d_places = 4 * d_half_width;
     d_tops.resize((d_places + stretch - 1) / stretch);
+    d_bounds.resize((d_tops.size() + 1) / 2);
 
     const int side_banks = (slopes + slopes_per_bank / 2) / slopes_per_bank;
     for (int middle = -side_banks * slopes_per_bank; middle <= side_banks * slopes_per_bank;
@@ -97,16 +99,19 @@ void ridge_finder::add_bank(const search_space& space, int middle_slope, int fir
     added.reference = shared_reference(space, middle_slope);
     added.first_slope = first_slope;
     for (int index = first_slope; index <= last_slope; index++) {
-        row_line next{};
-        for (int i = 0; i < length / 2; i++)
-            next.shifts[i] = static_cast<int>(std::lrint(slope_of(index) * (2 * i + 1)));
-        while (index > first_slope && next.shared < length / 2 &&
-               next.shifts[next.shared] == added.lines.back().shifts[next.shared])
-            next.shared++;
-        added.lines.push_back(next);
+        std::array<int, row_line::half> shifts{};
+        for (int i = 0; i < row_line::half; i++)
+            shifts[i] = static_cast<int>(std::lrint(slope_of(index) * (2 * i + 1)));
+        append_line(added.lines, shifts);
     }
-    const size_t row_size = d_tops.size() * stretch + 2 * static_cast<size_t>(d_margin);
-    added.rows.fill({std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size)});
+    const size_t margins = 2 * static_cast<size_t>(d_margin);
+    const size_t row_size = d_tops.size() * stretch + margins;
+    row empty{std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size), {}};
+    if (added.lines.size() >= min_pooled_lines) {
+        added.fewer_lines = pooled_lines(added.lines);
+        empty.pooled.resize(d_bounds.size() * stretch + margins);
+    }
+    added.rows.fill(empty);
 }
 
 /// `whole` is the energy of all bins.
@@ -164,12 +169,32 @@ void ridge_finder::weigh(const bank& source, int line, int place)
         offer({0, place / 2.0 - d_half_width + slope * (length - 1) / 2, slope, strength, 0});
 }
 
+/// The pooled rows rule out most stretches of noise, for a quarter of the sums. Those get 0.
+void ridge_finder::find_tops(const bank& source, const row_set& rows)
+{
+    const auto count = static_cast<int>(d_tops.size());
+    if (source.fewer_lines.empty())
+        return largest_sums(rows, source.lines, count, d_tops.data());
+    row_set part;
+    for (int i = 0; i < length; i++)
+        part[i] = &row_at(source, i).pooled[d_margin];
+    largest_sums(part, source.fewer_lines, static_cast<int>(d_bounds.size()), d_bounds.data());
+    std::fill(d_tops.begin(), d_tops.end(), 0);
+    for (int first = 0; first < count; first += 2) {
+        if (d_bounds[first / 2] < d_threshold)
+            continue;
+        for (int i = 0; i < length; i++)
+            part[i] = rows[i] + long{first} * stretch;
+        largest_sums(part, source.lines, std::min(2, count - first), &d_tops[first]);
+    }
+}
+
 void ridge_finder::scan(const bank& source)
 {
     row_set rows;
     for (int i = 0; i < length; i++)
         rows[i] = &row_at(source, i).capped[d_margin];
-    largest_sums(rows, source.lines, static_cast<int>(d_tops.size()), d_tops.data());
+    find_tops(source, rows);
     int floor = d_threshold;
     // The last stretch may have places past those that are searched.
     for (size_t i = 0; d_threshold == 0 && i + 1 < d_tops.size(); i++)
@@ -209,6 +234,8 @@ void ridge_finder::add_window(const sample_view& view, int64_t start)
         row& into = each.rows[newest];
         quantise(centre - d_half_width, 2 * d_half_width, unit / std::sqrt(d_noise),
                  &into.full[d_margin], &into.capped[d_margin]);
+        if (!into.pooled.empty()) // from the one before, which has the first place too
+            pool(&into.capped[d_margin - 2], d_places / 2 + 2, &into.pooled[d_margin - 1]);
     }
 }
 

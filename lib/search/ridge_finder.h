@@ -31,12 +31,14 @@ private:
     struct row {
         std::vector<uint16_t> full;  ///< valid only where `capped` is at the cap
         std::vector<uint8_t> capped; ///< so that no few strong peaks make a ridge
+        std::vector<uint8_t> pooled; ///< only for a bank with `fewer_lines`
     };
     /// Fast slopes smear a peak within one window, so each range of them has its own reference.
     struct bank {
         const cf32* reference;
         int first_slope;
-        std::vector<row_line> lines; ///< at each slope from that on
+        std::vector<row_line> lines;       ///< at each slope from that on
+        std::vector<row_line> fewer_lines; ///< through the pooled rows, if that saves time
         std::array<row, ridge::length> rows;
     };
 
@@ -44,6 +46,7 @@ private:
     void follow_noise(const cf32* spectrum, float whole);
     void add_window(const sample_view& view, int64_t start);
     const row& row_at(const bank& source, int number) const;
+    void find_tops(const bank& source, const row_set& rows);
     void scan(const bank& source);
     void weigh(const bank& source, int line, int place);
     void offer(const ridge& next);
@@ -55,8 +58,9 @@ private:
     int d_margin;
     int d_threshold;
     std::vector<bank> d_banks;
-    std::vector<uint8_t> d_tops; ///< of each stretch
-    std::vector<int> d_high;     ///< where those that reach the threshold start
+    std::vector<uint8_t> d_tops;   ///< of each stretch
+    std::vector<uint8_t> d_bounds; ///< on those of each two stretches
+    std::vector<int> d_high;       ///< where those that reach the threshold start
     std::vector<ridge> d_found;
     float d_noise = 0;
     std::array<float, ridge::length> d_past_noise{};

@@ -98,6 +98,41 @@ LORA_DTS_VECTORISED void quantise(const cf32* bins, int n, float scale, uint16_t
     }
 }
 
+void append_line(std::vector<row_line>& lines, const std::array<int, row_line::half>& shifts)
+{
+    row_line next{shifts};
+    while (!lines.empty() && next.shared < row_line::half &&
+           shifts[next.shared] == lines.back().shifts[next.shared])
+        next.shared++;
+    lines.push_back(next);
+}
+
+LORA_DTS_VECTORISED void pool(const uint8_t* capped, int n, uint8_t* __restrict pooled)
+{
+    for (long j = 0; j < n; j++) {
+        // As pairs of bytes, which need no shuffles.
+        uint16_t low = 0, high = 0;
+        std::memcpy(&low, capped + 2 * j - 1, sizeof low);
+        std::memcpy(&high, capped + 2 * j + 1, sizeof high);
+        pooled[j] = static_cast<uint8_t>(std::max(std::max<uint16_t>(low & 0xFF, high & 0xFF),
+                                                  std::max<uint16_t>(low >> 8, high >> 8)));
+    }
+}
+
+std::vector<row_line> pooled_lines(const std::vector<row_line>& lines)
+{
+    std::vector<row_line> fewer;
+    for (size_t first = 0; first < lines.size(); first += 2) {
+        const row_line &one = lines[first], &other = lines[std::min(first + 1, lines.size() - 1)];
+        std::array<int, row_line::half> shifts{};
+        for (int i = 0; i < row_line::half; i++)
+            shifts[i] =
+                static_cast<int>(std::floor(std::max(one.shifts[i], other.shifts[i]) / 2.0));
+        append_line(fewer, shifts);
+    }
+    return fewer;
+}
+
 LORA_DTS_VECTORISED void largest_sums(const row_set& rows, const std::vector<row_line>& lines,
                                       int count, uint8_t* __restrict tops)
 {

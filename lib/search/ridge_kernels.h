@@ -39,6 +39,16 @@ struct row_line {
     }
 };
 
+/// Adds a line, and works out what it shares.
+void append_line(std::vector<row_line>& lines, const std::array<int, row_line::half>& shifts);
+
+/// Writes n values: pooled[j] is the largest of capped[2 j - 1] to capped[2 j + 2].
+void pool(const uint8_t* capped, int n, uint8_t* pooled);
+
+/// One line through pooled rows for every two of `lines`, whose shifts must be no more than one
+/// place apart. Its sum at j is at least that of either of them at 2 j and at 2 j + 1.
+std::vector<row_line> pooled_lines(const std::vector<row_line>& lines);
+
 inline constexpr int stretch = 128; ///< places that are summed at once: four AVX2 registers
 
 /// Writes for each of `count` stretches the largest sum along any of the lines. The first line

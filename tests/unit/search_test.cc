@@ -90,6 +90,33 @@ TEST(ridge_kernels, sum_along_lines_that_share_their_inner_rows)
     EXPECT_EQ(tops, wanted);
 }
 
+TEST(ridge_kernels, bound_the_sums_of_two_lines_by_one_through_pooled_rows)
+{
+    constexpr int margin = 32, places = 512, size = places + 2 * margin;
+    std::mt19937 random(1);
+    std::vector<uint8_t> levels(8 * size), pooled(8 * size / 2);
+    for (uint8_t& level : levels) // sparse, or a wrong neighbour would do as well
+        level = random() % 6 ? 0 : random() % (magnitude_cap + 1);
+    pool(&levels[2], 8 * size / 2 - 2, &pooled[1]);
+    row_set rows, pooled_rows;
+    for (int i = 0; i < 8; i++) {
+        rows[i] = &levels[i * size + margin];
+        pooled_rows[i] = &pooled[(i * size + margin) / 2];
+    }
+    std::vector<row_line> lines;
+    for (int slope = -9; slope <= 9; slope++)
+        append_line(lines, {slope / 7, 3 * slope / 7, 5 * slope / 7, slope});
+    const std::vector<row_line> fewer = pooled_lines(lines);
+    ASSERT_EQ(fewer.size(), 10U);
+    for (size_t line = 0; line < lines.size(); line++) {
+        std::array<uint8_t, places> sums{}, bounds{};
+        add_rows(rows, lines[line], 0, places, sums.data());
+        add_rows(pooled_rows, fewer[line / 2], 0, places / 2, bounds.data());
+        for (int k = 0; k < places; k++)
+            ASSERT_GE(bounds[k / 2], sums[k]) << "line " << line << " at " << k;
+    }
+}
+
 TEST(ridge_finder, gives_each_of_several_preambles_and_not_their_skirts)
 {
     const scene air =
