@@ -6,7 +6,6 @@ from __future__ import annotations
 import importlib.util
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,11 +15,9 @@ from gnuradio.lora_dts import core
 from gnuradio.lora_dts.crowd import Crowd, Traffic
 from gnuradio.lora_dts.crowd.models import limit_snr_db
 from measure import Outcome
-from process import run, rx, with_peak_memory
-from scenarios import Samples
+from process import Paced, run, rx, with_peak_memory
 
 RATE = 250e3
-TRANSFER = 8192  # samples
 
 
 @dataclass(frozen=True)
@@ -85,18 +82,8 @@ class CrowdFile:
 
     def receive_live(self) -> tuple[Outcome, float]:
         """From a pipe in real time. Also gives the most seconds that a radio would have queued."""
-        waits_s = []
-
-        def pieces() -> Iterator[Samples]:
-            yield np.zeros(round(RATE), np.complex64)  # taken once the receiver has started
-            began_s = time.monotonic()
-            samples = np.fromfile(self.path, np.complex64)
-            for first in range(0, len(samples), TRANSFER):
-                waits_s.append(time.monotonic() - began_s - first / RATE)
-                time.sleep(max(-waits_s[-1], 0))
-                yield samples[first : first + TRANSFER]
-
-        return Outcome(self.sent, run(self._rx("-", "--live"), pieces()).frames), max(waits_s)
+        radio = Paced([np.fromfile(self.path, np.complex64)], RATE)
+        return Outcome(self.sent, run(self._rx("-", "--live"), radio).frames), radio.behind_s
 
     def peer_share(self) -> float | None:
         """Of gr-lora_sdr, run once for each SF. None if Python cannot import it."""

@@ -8,11 +8,13 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from scenarios import Samples
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -34,6 +36,27 @@ class Run:
     @property
     def frames(self) -> list[dict[str, Any]]:
         return [json.loads(line) for line in self.lines]
+
+
+class Paced:
+    """Gives the samples in real time, after a second of silence in which the reader starts."""
+
+    _TRANSFER = 8192  # samples
+
+    def __init__(self, pieces: Iterable[Samples], sample_rate: float) -> None:
+        self.behind_s = 0.0  # the most that a radio would have had to queue
+        self._pieces, self._rate = pieces, sample_rate
+
+    def __iter__(self) -> Iterator[Samples]:
+        yield np.zeros(round(self._rate), np.complex64)
+        due_s = time.monotonic()
+        for piece in self._pieces:
+            for first in range(0, len(piece), self._TRANSFER):
+                late_s = time.monotonic() - due_s
+                self.behind_s = max(self.behind_s, late_s)
+                time.sleep(max(-late_s, 0))
+                yield (transfer := piece[first : first + self._TRANSFER])
+                due_s += len(transfer) / self._rate
 
 
 def run(command: Sequence[object], pieces: Iterable[Samples] = ()) -> Run:

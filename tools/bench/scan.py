@@ -12,7 +12,7 @@ from dataclasses import replace
 import implicit
 import numpy as np
 from gnuradio.lora_dts import core
-from process import LORA_DTS, print_table, with_peak_memory
+from process import LORA_DTS, Paced, print_table, run, with_peak_memory
 from scan_scenes import (
     CENTERS_HZ,
     FORMATS,
@@ -203,6 +203,32 @@ def noise(rng: Rng, seconds: float, rate: float) -> None:
     )
 
 
+def command(center_hz: float, *options: str) -> list[object]:
+    settings = ["--format", "cf32", "--rate", RATE, "--center", center_hz, "--json", *options]
+    return [*LORA_DTS, "scan", "-", *settings]
+
+
+def live(rng: Rng, scenes: int) -> None:
+    """Down a pipe in real time, with searches that fit the processor and that do not."""
+    center_hz = 868e6
+    drawn = [draw_frame(rng, *each, rng.uniform(3, 30)) for each in FORMATS]
+    sent = scatter(rng, drawn, center_hz)
+    band = render(rng, sent, center_hz)
+
+    def row(options: str) -> list[object]:
+        radio = Paced([band] * scenes, RATE)
+        found = run(command(center_hz, "--live", *options.split()), radio).frames
+        shares = []
+        for inverted in (False, True):
+            own = [each for each in sent if each.format.invert_iq == inverted]
+            heard = sum(each.is_in(frame) for each in own for frame in found)
+            shares.append(f"{heard} of {len(own) * scenes}")
+        return [options, *shares, f"{radio.behind_s:.2f}"]
+
+    searches = ("", "--threads 1", "--sf all", "--sf all --threads 1", "--sf all --bw all")
+    print_table(["Options", "Normal IQ", "Inverted IQ", "Furthest behind, s"], map(row, searches))
+
+
 def cost(rng: Rng, scenes: int) -> None:
     """The whole process, fed through a pipe. One scene is repeated, which costs little."""
     center_hz = 868e6
@@ -213,12 +239,8 @@ def cost(rng: Rng, scenes: int) -> None:
     }
 
     def row(name: str, repeats: int, *options: str) -> list[object]:
-        def pieces() -> Iterator[Samples]:
-            yield from [bands[name]] * repeats
-
-        settings = ["--format", "cf32", "--rate", RATE, "--center", center_hz, "--json", *options]
         began_s = time.monotonic()
-        result, peak_mb = with_peak_memory([*LORA_DTS, "scan", "-", *settings], pieces())
+        result, peak_mb = with_peak_memory(command(center_hz, *options), [bands[name]] * repeats)
         length_s, wall_s = repeats * SCENE_S, time.monotonic() - began_s
         figures = [f"{each_s / length_s:.2f}" for each_s in (result.cpu_s, wall_s)]
         return [
@@ -242,7 +264,7 @@ def cost(rng: Rng, scenes: int) -> None:
 
 
 def main() -> None:
-    tables = ("sensitivity", "interference", "noise", "cost", "implicit")
+    tables = ("sensitivity", "interference", "noise", "cost", "live", "implicit")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=tables)
     parser.add_argument("--scenes", type=int, help=f"of {SCENE_S:g} s each")
@@ -261,6 +283,7 @@ def main() -> None:
             "sensitivity": (sensitivity, 40),
             "interference": (interference, 10),
             "cost": (cost, 3),
+            "live": (live, 10),
         }[args.table]
         measure(rng, args.scenes or scenes)
 
