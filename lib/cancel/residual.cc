@@ -33,7 +33,8 @@ float residual::power(const span& where)
 {
     const sample_view view = d_input.view();
     const span within = where & span{view.begin, view.end};
-    double sum = 0, count = 0;
+    double sum = 0;
+    int count = 0;
     for (int64_t index = within.begin / block; index * block < within.end; index++, count++) {
         float& known = block_power(index);
         if (known < 0) {

@@ -14,7 +14,7 @@ public:
     explicit partial_block(const block_code& code) : d_code(code) {}
 
     const block_code& code() const { return d_code; }
-    bool complete() const { return d_next == d_code.symbols(); }
+    bool complete() const { return d_next >= d_code.symbols(); }
     /// Once it is complete.
     const block_words& words() const { return d_words; }
 

@@ -8,7 +8,9 @@
 namespace gr::lora_dts {
 
 inline constexpr int lanes = 8; // a wider vector than the processor's own would be kept in memory
-using floats = float __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
+// A typedef, since Clang ignores the alignment of an alias and would then load it as aligned.
+typedef float floats __attribute__((vector_size(lanes * sizeof(float)), aligned(4), may_alias));
+static_assert(alignof(floats) == alignof(float));
 
 /// Four samples.
 inline const floats& floats_at(const cf32* first)

@@ -22,10 +22,14 @@ constexpr size_t max_new_lines = 24;   // in one row; it bounds the work on any 
 /// The mean of `count` noise powers that is passed with this chance.
 double noise_quantile(int count, double chance)
 {
-    for (double sum = count;; sum += 0.05) {
+    constexpr double precision = 0.05;
+    for (int step = 0;; step++) {
+        const double sum = count + step * precision;
         double term = std::exp(-sum), tail = 0;
-        for (int i = 1; i <= count; term *= sum / i++)
+        for (int i = 1; i <= count; i++) {
             tail += term;
+            term *= sum / i;
+        }
         if (tail < chance)
             return sum / count;
     }

@@ -45,7 +45,7 @@ struct scanner::impl {
     explicit impl(const scan_settings& chosen);
     void step(double input_end_s);
     void search_and_receive(double input_end_s);
-    void start_channels(const search& from, std::vector<sighted_preamble> found);
+    void start_channels(const search& from, const std::vector<sighted_preamble>& found);
     void collect(double now_s);
     frame placed(sighting seen) const;
 
@@ -87,7 +87,7 @@ scanner::impl::impl(const scan_settings& chosen)
     workers.emplace(settings.threads > 0 ? settings.threads : static_cast<int>(cores));
 }
 
-void scanner::impl::start_channels(const search& from, std::vector<sighted_preamble> found)
+void scanner::impl::start_channels(const search& from, const std::vector<sighted_preamble>& found)
 {
     for (const sighted_preamble& next : found) {
         if (std::any_of(channels.begin(), channels.end(),

@@ -37,7 +37,8 @@ constexpr int piece = 512;            // magnitudes that are made at once, in th
     }
 }
 
-using bytes = uint8_t __attribute__((vector_size(lanes * sizeof(float)), aligned(1), may_alias));
+typedef uint8_t bytes __attribute__((vector_size(sizeof(floats)), aligned(1), may_alias));
+static_assert(alignof(bytes) == 1);
 using stretch_sums = bytes[stretch / sizeof(bytes)];
 
 /// Adds to `inner` the two rows that lie `depth` from the middle.
@@ -82,6 +83,7 @@ LORA_DTS_VECTORISED void quantise(const cf32* bins, int n, float scale, uint16_t
 {
     alignas(64) float powers[piece];
     const auto size_of = [&](int i) {
+        // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround is a call.
         return static_cast<uint16_t>(static_cast<int>(std::sqrt(powers[i]) + 0.5F));
     };
     for (int first = 0; first < 2 * n; first += piece) {

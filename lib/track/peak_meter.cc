@@ -191,7 +191,7 @@ free_peak measure_moved_peak(const chirp_reader& reader, const chirp& sent, cons
     if (std::abs(late) < least_move_parts)
         return peak;
     sync_state moved = state;
-    moved.delay += late * reader.chips() / parts;
+    moved.delay += static_cast<double>(late * reader.chips()) / parts;
     return measure_peak(reader, sent, moved);
 }
 

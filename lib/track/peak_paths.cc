@@ -108,6 +108,7 @@ bool peak_paths::can_pass(partial_block block, const std::vector<double>& bins, 
 std::vector<int> peak_paths::far_values(const path& from, const std::vector<free_peak>& ahead) const
 {
     std::vector<double> apart;
+    apart.reserve(ahead.size());
     for (const free_peak& peak : ahead)
         apart.push_back(peak.bin - from.offset.bins_at(peak.state.at) - ahead[0].bin +
                         from.offset.bins());

@@ -67,6 +67,14 @@ TEST(chirp_reader, measures_errors_of_phase_and_frequency)
     EXPECT_NEAR(12 / two_pi * (off.by_freq / off.peak).imag(), 0.1, 0.005);
 }
 
+TEST(signal_level, keeps_a_floor_in_the_noise_only_of_a_strong_frame)
+{
+    const signal_level weak(std::sqrt(7.F), 1), strong(100, 1);
+    EXPECT_GT(weak.noise(), 1.05);
+    EXPECT_NEAR(weak.true_noise(weak.noise()), 1, 0.01);
+    EXPECT_NEAR(strong.true_noise(strong.noise()), strong.noise(), 0.02 * strong.noise());
+}
+
 TEST(signal_level, sees_a_tail_only_under_other_frames)
 {
     chirp_demodulator& demodulator = chirp_demodulator::get(sf);

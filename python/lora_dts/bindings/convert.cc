@@ -13,7 +13,7 @@ setting_value to_setting(const std::string& key, py::handle value)
     if (py::isinstance<py::bool_>(value))
         return value.cast<bool>();
     if (py::isinstance<py::str>(value))
-        return value.cast<std::string>();
+        return to_text(value);
     try {
         return value.cast<double>();
     } catch (const py::cast_error&) {
@@ -22,6 +22,11 @@ setting_value to_setting(const std::string& key, py::handle value)
 }
 
 } // namespace
+
+std::string to_text(const py::handle& text)
+{
+    return py::bytes(text.attr("encode")("utf-8", "backslashreplace"));
+}
 
 std::vector<uint8_t> to_payload(const py::object& payload)
 {
@@ -37,7 +42,7 @@ settings to_settings(const py::dict& keywords)
 {
     settings values;
     for (const auto& [name, value] : keywords) {
-        const auto key = name.cast<std::string>();
+        const auto key = to_text(name);
         values[key] = to_setting(key, value);
     }
     return values;

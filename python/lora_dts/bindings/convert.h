@@ -27,6 +27,9 @@ py::array_t<T> to_array(std::vector<T>&& values)
     return py::array_t<T>(static_cast<py::ssize_t>(kept->size()), kept->data(), owner);
 }
 
+/// A str in UTF-8. What cannot be that, like an argument in another encoding, is escaped.
+std::string to_text(const py::handle& text);
+
 /// Takes bytes, a bytearray, a uint8 array or a list of numbers from 0 to 255.
 std::vector<uint8_t> to_payload(const py::object& payload);
 

@@ -64,7 +64,7 @@ inline std::shared_ptr<py::object> hold(const py::object& object)
 inline std::shared_ptr<estimator> to_estimator(const py::object& choice, int fft_padding)
 {
     if (py::isinstance<py::str>(choice))
-        return make_estimator(choice.cast<std::string>(), fft_padding);
+        return make_estimator(to_text(choice), fft_padding);
     if (!py::isinstance<estimator>(choice))
         throw py::value_error("estimator must be a name or a core.Estimator, not " +
                               py::repr(choice).cast<std::string>());
@@ -77,7 +77,7 @@ template <typename ByName>
 int pilots_for(const py::object& choice, const char* attribute, ByName by_name)
 {
     if (py::isinstance<py::str>(choice))
-        return by_name(choice.cast<std::string>());
+        return by_name(to_text(choice));
     if (py::hasattr(choice, attribute))
         return py::int_(choice.attr(attribute));
     to_estimator(choice, 1); // It refuses what is no estimator.
