@@ -31,8 +31,8 @@ LORA_DTS_VECTORISED moments sum_moments(const cf32* x, size_t n)
     for (; i + together * each <= n; i += together * each) {
         floats all{};
         for (size_t k = 0; k < together; k++) {
-            sums[k] += floats_at(x + i + k * each);
-            all += floats_at(x + i + k * each);
+            sums[k] += *floats_at(x + i + k * each);
+            all += *floats_at(x + i + k * each);
         }
         ramp += all * static_cast<float>(static_cast<int>(i));
     }
@@ -42,8 +42,8 @@ LORA_DTS_VECTORISED moments sum_moments(const cf32* x, size_t n)
         ramp += sums[k] * (within + static_cast<float>(k * each));
     }
     for (; i + each <= n; i += each) {
-        sum += floats_at(x + i);
-        ramp += floats_at(x + i) * (within + static_cast<float>(static_cast<int>(i)));
+        sum += *floats_at(x + i);
+        ramp += *floats_at(x + i) * (within + static_cast<float>(static_cast<int>(i)));
     }
     moments result{total(sum), total(ramp)};
     for (; i < n; i++)
@@ -82,7 +82,7 @@ LORA_DTS_VECTORISED cf32 correlate(const cf32* x, const cf32* y, size_t n)
     floats straight{}, crossed{};
     size_t i = 0;
     for (; i + each <= n; i += each) {
-        const floats a = floats_at(x + i), b = floats_at(y + i);
+        const floats a = *floats_at(x + i), b = *floats_at(y + i);
         straight += a * b;
         crossed += a * __builtin_shufflevector(b, b, 1, 0, 3, 2, 5, 4, 7, 6);
     }
@@ -98,9 +98,9 @@ LORA_DTS_VECTORISED void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t 
     const floats by_other = floats{-1, 1, -1, 1, -1, 1, -1, 1} * gain.imag();
     size_t i = 0;
     for (; i + each <= n; i += each) {
-        const floats a = floats_at(x + i);
-        floats_at(out + i) = floats_at(out + i) + a * gain.real() +
-                             __builtin_shufflevector(a, a, 1, 0, 3, 2, 5, 4, 7, 6) * by_other;
+        const floats a = *floats_at(x + i);
+        *floats_at(out + i) = *floats_at(out + i) + a * gain.real() +
+                              __builtin_shufflevector(a, a, 1, 0, 3, 2, 5, 4, 7, 6) * by_other;
     }
     for (; i < n; i++)
         out[i] += gain * x[i];

@@ -4,7 +4,6 @@
 // and joins them with a transform of size 8 across the lanes.
 #include "dsp/wide_fft.h"
 
-#include "dsp/lanes.h"
 #include "dsp/maths.h"
 
 namespace gr::lora_dts {
@@ -144,7 +143,7 @@ LORA_DTS_VECTORISED void transform(const wide_fft::tables& with, const cf32* in,
 {
     const auto rows = static_cast<long>(with.places.size());
     const cf32* turns = with.turns.data();
-    const auto* lane_turns = reinterpret_cast<const row*>(with.lane_turns.data());
+    const row* lane_turns = with.lane_turns.data();
     if (with.inverse)
         split_input<true>(in, work, rows, turns);
     else
@@ -171,26 +170,23 @@ wide_fft::wide_fft(int size, int sign) : d_tables{sign > 0, {}, {}, {}}
             for (int k = 1; k < 4; k++)
                 d_tables.turns.push_back(exact_phasor(-static_cast<double>(i) * k / level));
 
-    d_tables.lane_turns.resize(2 * static_cast<size_t>(size));
-    auto* turns = reinterpret_cast<row*>(d_tables.lane_turns.data());
     for (int bin = 0; bin < rows; bin++) {
         int place = 0, rest = bin;
         for (int level = rows; level > 8; level /= 4, rest /= 4)
             place += rest % 4 * (level / 4);
         d_tables.places.push_back(place + rest);
+        row& turns = d_tables.lane_turns.emplace_back();
         for (int lane = 0; lane < lanes; lane++) {
             const cf32 turn = exact_phasor(-static_cast<double>(bin) * sample_of_lane[lane] / size);
-            turns[bin].re[lane] = turn.real();
-            turns[bin].im[lane] = turn.imag();
+            turns.re[lane] = turn.real();
+            turns.im[lane] = turn.imag();
         }
     }
 }
 
 void wide_fft::run(const cf32* in, cf32* out) const
 {
-    struct alignas(sizeof(row)) line : row {
-    }; // of the cache
-    thread_local std::vector<line> work;
+    thread_local std::vector<row> work;
     work.resize(std::max(work.size(), d_tables.places.size()));
     transform(d_tables, in, work.data(), out);
 }

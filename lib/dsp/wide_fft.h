@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lora_dts/api.h>
-
-#include <volk/volk_alloc.hh>
+#include "dsp/lanes.h"
 
 #include <vector>
 
@@ -26,9 +24,9 @@ public:
 
     struct tables {
         bool inverse;
-        std::vector<cf32> turns;        ///< of the butterflies, level by level
-        std::vector<int> places;        ///< where each bin of the lanes' transforms ends up
-        volk::vector<float> lane_turns; ///< for each of those bins, 8 real parts and 8 imaginary
+        std::vector<cf32> turns;               ///< of the butterflies, level by level
+        std::vector<int> places;               ///< where each bin of the lanes' transforms ends up
+        std::vector<split_samples> lane_turns; ///< for each of those bins
     };
 
 private:

@@ -25,7 +25,7 @@ LORA_DTS_VECTORISED power_summary summarise(const cf32* x, size_t n)
     size_t i = 0;
     while (i + together * lanes / 2 <= n) {
         for (size_t k = 0; k < together; k++, i += lanes / 2) {
-            const floats parts = floats_at(x + i) * floats_at(x + i);
+            const floats four = *floats_at(x + i), parts = four * four;
             const floats powers =
                 parts + __builtin_shufflevector(parts, parts, 1, 0, 3, 2, 5, 4, 7, 6);
             sums[k] += powers;

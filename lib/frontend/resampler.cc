@@ -30,8 +30,8 @@ double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
     for (int k = 0; k < 2; k++)
         halves[k] = __builtin_shufflevector(sums[k], sums[k + 2], 0, 1, 2, 3, 12, 13, 14, 15) +
                     __builtin_shufflevector(sums[k], sums[k + 2], 4, 5, 6, 7, 8, 9, 10, 11);
-    floats_at(out) = __builtin_shufflevector(halves[0], halves[1], 0, 1, 8, 9, 4, 5, 12, 13) +
-                     __builtin_shufflevector(halves[0], halves[1], 2, 3, 10, 11, 6, 7, 14, 15);
+    *floats_at(out) = __builtin_shufflevector(halves[0], halves[1], 0, 1, 8, 9, 4, 5, 12, 13) +
+                      __builtin_shufflevector(halves[0], halves[1], 2, 3, 10, 11, 6, 7, 14, 15);
 }
 
 /// At a whole ratio all outputs have one filter. With the ratio known to the compiler they share
@@ -41,14 +41,14 @@ template <long ratio>
                                               size_t count, read_ahead& coming)
 {
     constexpr long together = 8, each = lanes / 2, vectors = taps_for(ratio) / each;
-    const auto* h = reinterpret_cast<const floats*>(filter);
+    const unaligned_floats* h = reinterpret_cast<const unaligned_floats*>(filter);
     size_t done = 0;
     for (; done + together <= count; done += together, in += together * ratio) {
         coming.fetch(together * ratio);
         floats sums[together] = {};
 #pragma GCC unroll 32
         for (long first = 0; first < (together - 1) * ratio + vectors * each; first += ratio) {
-            const floats x = floats_at(in + first);
+            const floats x = *floats_at(in + first);
 #pragma GCC unroll together
             for (long k = 0; k < together; k++)
                 if (const long tap = first - k * ratio;
@@ -74,14 +74,14 @@ LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, 
     constexpr size_t together = lanes / 2;
     for (; done < count; done += together) {
         coming.fetch(static_cast<long>(together * step));
-        const floats *x[together], *h[together];
+        const unaligned_floats *x[together], *h[together];
         for (size_t k = 0; k < together; k++) {
             const double t = time + step * static_cast<double>(std::min(done + k, count - 1));
             const auto index = static_cast<long>(t);
             // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround is a call.
             const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
-            x[k] = reinterpret_cast<const floats*>(in + index);
-            h[k] = reinterpret_cast<const floats*>(filters + phase * 2 * taps);
+            x[k] = floats_at(in + index);
+            h[k] = reinterpret_cast<const unaligned_floats*>(filters + phase * 2 * taps);
         }
         floats sums[together] = {};
         for (int i = 0; i < 2 * taps / lanes; i++)

@@ -25,20 +25,21 @@ constexpr int piece = 512;            // magnitudes that are made at once, in th
     const floats gains = {gain, half_gain, gain, half_gain, gain, half_gain, gain, half_gain};
     const floats most = floats{} + max_magnitude * max_magnitude;
     for (const cf32* x = bins; x < bins + n; x += lanes / 2, powers += lanes) {
-        floats whole = floats_at(x);
-        floats half = whole - floats_at(x + 1) + (floats_at(x - 1) - floats_at(x + 2)) * (1.F / 3);
+        floats whole = *floats_at(x);
+        floats half =
+            whole - *floats_at(x + 1) + (*floats_at(x - 1) - *floats_at(x + 2)) * (1.F / 3);
         whole *= whole;
         half *= half;
         const floats crossed = __builtin_shufflevector(half, whole, 0, 9, 2, 11, 4, 13, 6, 15);
         const floats both =
             gains * (__builtin_shufflevector(whole, half, 0, 9, 2, 11, 4, 13, 6, 15) +
                      __builtin_shufflevector(crossed, crossed, 1, 0, 3, 2, 5, 4, 7, 6));
-        *reinterpret_cast<floats*>(powers) = both < most ? both : most;
+        *reinterpret_cast<unaligned_floats*>(powers) = both < most ? both : most;
     }
 }
 
-typedef uint8_t bytes __attribute__((vector_size(sizeof(floats)), aligned(1), may_alias));
-static_assert(alignof(bytes) == 1);
+using bytes = uint8_t __attribute__((vector_size(sizeof(floats))));
+typedef bytes unaligned_bytes __attribute__((aligned(1), may_alias)); // see unaligned_floats
 using stretch_sums = bytes[stretch / sizeof(bytes)];
 
 /// Adds to `inner` the two rows that lie `depth` from the middle.
@@ -46,12 +47,11 @@ using stretch_sums = bytes[stretch / sizeof(bytes)];
                                          const row_line& along, int depth, long place,
                                          stretch_sums& out)
 {
-    const auto *older = reinterpret_cast<const bytes*>(rows[row_line::half - 1 - depth] + place -
-                                                       along.shifts[depth]),
-               *newer = reinterpret_cast<const bytes*>(rows[row_line::half + depth] + place +
-                                                       along.shifts[depth]);
+    const uint8_t *older = rows[row_line::half - 1 - depth] + place - along.shifts[depth],
+                  *newer = rows[row_line::half + depth] + place + along.shifts[depth];
     for (size_t i = 0; i < stretch / sizeof(bytes); i++)
-        out[i] = inner[i] + older[i] + newer[i];
+        out[i] = inner[i] + reinterpret_cast<const unaligned_bytes*>(older)[i] +
+                 reinterpret_cast<const unaligned_bytes*>(newer)[i];
 }
 
 } // namespace
@@ -63,12 +63,12 @@ LORA_DTS_VECTORISED float dechirp_window(const cf32* samples, bool conjugate, co
     floats sums[2] = {}; // or each addition would wait for the last
     for (int i = 0; i < n;) {
         for (floats& sum : sums) {
-            const floats x = floats_at(samples + i), r = floats_at(reference + i);
+            const floats x = *floats_at(samples + i), r = *floats_at(reference + i);
             sum += x * x;
             const floats by_real = x * __builtin_shufflevector(r, r, 0, 0, 2, 2, 4, 4, 6, 6);
             const floats by_imag = __builtin_shufflevector(x, x, 1, 0, 3, 2, 5, 4, 7, 6) *
                                    __builtin_shufflevector(r, r, 1, 1, 3, 3, 5, 5, 7, 7);
-            floats_at(out + i) = conjugate ? by_imag + signs * by_real : by_real - signs * by_imag;
+            *floats_at(out + i) = conjugate ? by_imag + signs * by_real : by_real - signs * by_imag;
             i += lanes / 2;
         }
     }
