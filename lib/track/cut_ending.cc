@@ -5,6 +5,7 @@
 #include "track/jump_prior.h"
 #include "waveform/chirp_demodulator.h"
 
+#include <algorithm>
 #include <numeric>
 #include <set>
 
@@ -17,6 +18,9 @@ constexpr double one_peak_bins = 2.5; // pieces that are nearer have their peaks
 // A shift is tried only if it puts the last symbol on a peak within this log likelihood of the
 // best.
 constexpr float peak_depth = 12;
+// Under a weak symbol that is every bin, which would take over a second at SF12. Its true peak is
+// among this many 98 times in 100, even at the limit.
+constexpr size_t most_peaks = 128;
 constexpr double guided_jump_chance = 0.05; // at any one chirp of a frame that has had jumps
 constexpr double impossible = -1e30;
 
@@ -29,6 +33,23 @@ float power_at(const bin_powers& powers, double bin)
     const auto at = [&](double whole) { return powers[std::lrint(whole) & (powers.size() - 1)]; };
     return bin == std::floor(bin) ? at(bin) : at(bin - 0.5) + at(bin + 0.5) - 1;
 }
+
+/// The log likelihood of a peak of which no more is known than its mean power, as after a jump.
+class peak_evidence
+{
+public:
+    explicit peak_evidence(float mean = 0) : d_weight(mean / (1 + mean)), d_cost(std::log1p(mean))
+    {
+    }
+
+    float operator()(const bin_powers& powers, double bin) const
+    {
+        return power_at(powers, bin) * d_weight - d_cost;
+    }
+
+private:
+    float d_weight, d_cost;
+};
 
 /// A frame's last block, with one of its symbols taken as cut by a jump.
 class ending
@@ -43,10 +64,11 @@ public:
           d_check(block_check::of_last(d_format, reading.output.info.payload_bytes)),
           d_values(reading.decoded.symbols.end() - d_code.symbols(), reading.decoded.symbols.end())
     {
+        float esn0 = 0;
         for (int position = 0; position < d_code.symbols(); position++) {
             const size_t slot = slot_of(position);
             const symbol_prior& prior = reading.output.priors[slot];
-            d_esn0 = std::max(d_esn0, square(prior.amplitude) / prior.noise);
+            esn0 = std::max(esn0, square(prior.amplitude) / prior.noise);
             const signal_level level = transform(
                 position, &reading.output.chips[slot * d_layout.chips], d_powers[position]);
             const cf32 peak = chirp_demodulator::get(d_code.sf).bin(d_values[position]);
@@ -57,9 +79,16 @@ public:
             d_lower.push_back(top - (power_at(d_powers[position], top - 1) >
                                      power_at(d_powers[position], top + 1)));
         }
+        d_whole = peak_evidence(esn0);
+        d_piece = peak_evidence(piece_share * esn0);
         const bin_powers& last = d_powers[d_code.symbols() - 1];
         for_each_above(last.data(), last.size(), last[d_strongest.back()] - peak_depth,
                        [&](int bin) { d_last_peaks.push_back(bin); });
+        if (d_last_peaks.size() > most_peaks) {
+            std::nth_element(d_last_peaks.begin(), d_last_peaks.begin() + most_peaks,
+                             d_last_peaks.end(), [&](int a, int b) { return last[a] > last[b]; });
+            d_last_peaks.resize(most_peaks);
+        }
     }
 
     /// The odds of the other payloads that pass, with the symbol of the data word `cut` in two.
@@ -157,19 +186,14 @@ private:
     /// the peaks after the jump lie `shift` above their values.
     double jumped(const block_words& change, double shift) const
     {
-        // After a jump no more is known of a peak than its mean power.
-        const auto peak = [&](const bin_powers& powers, double bin, float share) {
-            const float expected = share * d_esn0;
-            return power_at(powers, bin) * expected / (1 + expected) - std::log1p(expected);
-        };
         const int cut = value(change, d_cut);
         const double size = std::abs(std::remainder(d_guide_jump + shift, d_layout.chips));
         double sum = std::log(size == 0 ? harmless_chance : one_step_chance / (2 * size));
         sum += size < one_peak_bins
-                   ? std::max(peak(d_before, cut, 1), peak(d_after, cut + shift, 1))
-                   : peak(d_before, cut, piece_share) + peak(d_after, cut + shift, piece_share);
+                   ? std::max(d_whole(d_before, cut), d_whole(d_after, cut + shift))
+                   : d_piece(d_before, cut) + d_piece(d_after, cut + shift);
         for (int later = d_cut + 1; later < d_code.symbols(); later++)
-            sum += peak(d_powers[later], value(change, later) + shift, 1);
+            sum += d_whole(d_powers[later], value(change, later) + shift);
         return sum;
     }
 
@@ -185,7 +209,7 @@ private:
     std::vector<double> d_steady; ///< the log likelihood of each, with no jump
     std::array<bin_powers, 8> d_powers;
     std::vector<int> d_last_peaks;
-    float d_esn0 = 0;
+    peak_evidence d_whole, d_piece;
 
     int d_cut = 0;
     bin_powers d_before, d_after; ///< of the cut symbol, along the track on each side of it
