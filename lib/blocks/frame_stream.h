@@ -10,6 +10,7 @@
 #include <gnuradio/lora_dts/report.h>
 
 #include <any>
+#include <type_traits>
 
 namespace gr::lora_dts {
 
@@ -135,9 +136,15 @@ template <typename In, typename Frame>
 class burst_writer : public buffered_block<In, typename burst<Frame>::item>
 {
 protected:
-    // Any size works. With the default one, threads would wake each other for every symbol.
-    // The form of this call that names no port prints a line on standard output.
-    burst_writer() { this->set_min_output_buffer(0, 1 << 16); }
+    // Any size works. The forms of these calls that name no port print a line on standard output.
+    burst_writer()
+    {
+        // GNU Radio keeps a tag until its buffer has gone round, and a frame's take 5 kB.
+        if constexpr (std::is_same_v<Frame, frame>)
+            this->set_max_output_buffer(0, 4096);
+        else // With the default size, threads would wake each other for every symbol.
+            this->set_min_output_buffer(0, 1 << 16);
+    }
 
     /// Makes a frame the output, which must be empty.
     void write(Frame frame)
