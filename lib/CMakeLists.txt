@@ -28,6 +28,8 @@ endif()
 
 add_library(gnuradio-lora_dts SHARED ${block_sources} $<TARGET_OBJECTS:lora_dts_core>)
 add_library(gnuradio::gnuradio-lora_dts ALIAS gnuradio-lora_dts)
+# GNU Radio's headers take seconds to compile, so several blocks are compiled as one file.
+set_target_properties(gnuradio-lora_dts PROPERTIES UNITY_BUILD ON)
 target_include_directories(
     gnuradio-lora_dts PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -19,10 +19,9 @@ target_link_libraries(_native PRIVATE gnuradio-lora_dts)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 # No time is spent in the bindings, and optimising them is most of a build.
 target_compile_options(_native PRIVATE -O1)
-set_source_files_properties(
-    lora_dts/bindings/module.cc PROPERTIES COMPILE_DEFINITIONS
-                                           LORA_DTS_VERSION="${PROJECT_VERSION}")
-set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_build})
+target_compile_definitions(_native PRIVATE LORA_DTS_VERSION="${PROJECT_VERSION}")
+# As with the blocks, the headers cost more than the files.
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_build} UNITY_BUILD ON)
 
 # The build tree holds an importable package: links to the sources, so that edits need no rebuild.
 file(GLOB modules CONFIGURE_DEPENDS RELATIVE ${package_source} lora_dts/*.py lora_dts/*/__init__.py)

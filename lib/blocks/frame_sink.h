@@ -12,7 +12,7 @@ template <typename In>
 class frame_sink : public decoder
 {
 public:
-    using item = typename burst<In>::item;
+    using item = typename burst_of<In>::item;
 
     frame_sink(const std::string& name, std::function<frame(const In&)> to_frame)
         : gr::block(name, gr::io_signature::make(1, 1, sizeof(item)),

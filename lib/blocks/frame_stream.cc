@@ -4,7 +4,7 @@
 namespace gr::lora_dts {
 namespace {
 
-struct to_pmt {
+struct value_to_pmt {
     pmt::pmt_t operator()(bool value) const { return pmt::from_bool(value); }
     pmt::pmt_t operator()(int64_t value) const { return pmt::from_long(value); }
     pmt::pmt_t operator()(double value) const { return pmt::from_double(value); }
@@ -18,7 +18,8 @@ pmt::pmt_t to_metadata(const report& keys)
     // The keys are distinct, so dict_add's search for each would be wasted.
     pmt::pmt_t dict = pmt::make_dict();
     for (auto entry = keys.rbegin(); entry != keys.rend(); ++entry)
-        dict = pmt::acons(pmt::intern(entry->first), std::visit(to_pmt(), entry->second), dict);
+        dict =
+            pmt::acons(pmt::intern(entry->first), std::visit(value_to_pmt(), entry->second), dict);
     return dict;
 }
 

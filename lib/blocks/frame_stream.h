@@ -28,31 +28,31 @@ pmt::pmt_t estimates_message(report keys, const frame_info& info);
 
 /// For each kind of frame: the part that flows as items, and the block that sends it.
 template <typename Frame>
-struct burst;
+struct burst_of;
 
 template <>
-struct burst<detected_frame> {
+struct burst_of<detected_frame> {
     using item = cf32;
     static constexpr auto items = &detected_frame::samples;
     static constexpr const char* sender = "Frame Detector";
 };
 
 template <>
-struct burst<compensated_frame> {
+struct burst_of<compensated_frame> {
     using item = cf32;
     static constexpr auto items = &compensated_frame::chips;
     static constexpr const char* sender = "Doppler Compensator";
 };
 
 template <>
-struct burst<soft_frame> {
+struct burst_of<soft_frame> {
     using item = float;
     static constexpr auto items = &soft_frame::likelihoods;
     static constexpr const char* sender = "Demodulator";
 };
 
 template <>
-struct burst<frame> {
+struct burst_of<frame> {
     using item = uint8_t;
     static constexpr auto items = &frame::payload;
     static constexpr const char* sender = "Receiver";
@@ -78,8 +78,8 @@ class burst_reader
 public:
     /// Takes items up to the end of one frame and returns how many. Tag offsets count from `in`,
     /// in order. Items outside a whole burst of the right kind are passed over.
-    size_t read(const typename burst<Frame>::item* in, size_t n, const std::vector<gr::tag_t>& tags,
-                gr::logger& log)
+    size_t read(const typename burst_of<Frame>::item* in, size_t n,
+                const std::vector<gr::tag_t>& tags, gr::logger& log)
     {
         for (const gr::tag_t& tag : tags) {
             if (auto state = state_in(tag)) {
@@ -89,19 +89,19 @@ public:
                 }
                 if (d_open)
                     log.warn("dropped a frame whose burst was cut short");
-                (state->frame.*burst<Frame>::items).reserve(state->length);
+                (state->frame.*burst_of<Frame>::items).reserve(state->length);
                 d_open = std::move(state);
                 d_advised = true;
             }
         }
         if (!d_open) {
             if (!std::exchange(d_advised, true))
-                log.warn("passing over input that is not from a {:s}", burst<Frame>::sender);
+                log.warn("passing over input that is not from a {:s}", burst_of<Frame>::sender);
             return n;
         }
         if (d_open->length == 0)
             return 1;
-        auto& items = d_open->frame.*burst<Frame>::items;
+        auto& items = d_open->frame.*burst_of<Frame>::items;
         n = std::min(n, d_open->length - items.size());
         items.insert(items.end(), in, in + n);
         return n;
@@ -110,7 +110,7 @@ public:
     /// The frame that the last read completed, if any.
     std::optional<Frame> take()
     {
-        if (!d_open || (d_open->frame.*burst<Frame>::items).size() < d_open->length)
+        if (!d_open || (d_open->frame.*burst_of<Frame>::items).size() < d_open->length)
             return std::nullopt;
         return std::move(std::exchange(d_open, std::nullopt)->frame);
     }
@@ -133,7 +133,7 @@ private:
 
 /// A block whose output is frames.
 template <typename In, typename Frame>
-class burst_writer : public buffered_block<In, typename burst<Frame>::item>
+class burst_writer : public buffered_block<In, typename burst_of<Frame>::item>
 {
 protected:
     // Any size works. The forms of these calls that name no port print a line on standard output.
@@ -149,7 +149,7 @@ protected:
     /// Makes a frame the output, which must be empty.
     void write(Frame frame)
     {
-        this->output() = std::exchange(frame.*burst<Frame>::items, {});
+        this->output() = std::exchange(frame.*burst_of<Frame>::items, {});
         const size_t length = this->output().size();
         if (length == 0)
             this->output().emplace_back();
@@ -165,13 +165,13 @@ protected:
 
 /// A block that turns each frame of one kind into a frame of the next.
 template <typename In, typename Out>
-class frame_stage : public burst_writer<typename burst<In>::item, Out>
+class frame_stage : public burst_writer<typename burst_of<In>::item, Out>
 {
 protected:
     virtual Out process(const In& input) = 0;
 
 private:
-    size_t take(const typename burst<In>::item* in, size_t n,
+    size_t take(const typename burst_of<In>::item* in, size_t n,
                 const std::vector<gr::tag_t>& tags) override
     {
         const size_t used = d_reader.read(in, n, tags, *this->d_logger);

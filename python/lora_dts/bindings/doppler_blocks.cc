@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
 #include "channel_keywords.h"
 
 #include <gnuradio/lora_dts/doppler_channel.h>
@@ -9,7 +10,7 @@ using namespace py::literals;
 
 void bind_doppler_blocks(py::module_& m)
 {
-    py::class_<doppler_channel, gr::block, gr::basic_block, doppler_channel::sptr> link(
+    block_class<doppler_channel> link(
         m, "doppler_channel",
         "core.Channel as a block, with a set_ method for each setting but sample_rate and seed.");
     def_channel_constructor(link, &doppler_channel::make);

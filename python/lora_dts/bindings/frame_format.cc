@@ -19,13 +19,14 @@ void bind_format_class(py::module_& core)
         py::init([](value sf, value bw_hz, value cr, value crc, value implicit_header, value ldro,
                     value sync_word, value preamble, value downchirps, value midamble_interval,
                     value invert_iq, value textbook, value sx127x_sf6) {
-            return with_keywords({}, py::dict("sf"_a = sf, "bw_hz"_a = bw_hz, "cr"_a = cr,
-                                              "crc"_a = crc, "implicit_header"_a = implicit_header,
-                                              "ldro"_a = ldro, "sync_word"_a = sync_word,
-                                              "preamble"_a = preamble, "downchirps"_a = downchirps,
-                                              "midamble_interval"_a = midamble_interval,
-                                              "invert_iq"_a = invert_iq, "textbook"_a = textbook,
-                                              "sx127x_sf6"_a = sx127x_sf6));
+            return with_keywords(frame_format(),
+                                 py::dict("sf"_a = sf, "bw_hz"_a = bw_hz, "cr"_a = cr,
+                                          "crc"_a = crc, "implicit_header"_a = implicit_header,
+                                          "ldro"_a = ldro, "sync_word"_a = sync_word,
+                                          "preamble"_a = preamble, "downchirps"_a = downchirps,
+                                          "midamble_interval"_a = midamble_interval,
+                                          "invert_iq"_a = invert_iq, "textbook"_a = textbook,
+                                          "sx127x_sf6"_a = sx127x_sf6));
         }),
         "sf"_a = 7, "bw_hz"_a = 125e3, "cr"_a = "4/5", "crc"_a = true, "implicit_header"_a = false,
         "ldro"_a = "auto", "sync_word"_a = 0x12, "preamble"_a = 8, "downchirps"_a = 2,
@@ -68,8 +69,9 @@ void bind_format_class(py::module_& core)
                      parts.append("{}={!r}"_s.format(key, setting));
                  return "FrameFormat({})"_s.format(", "_s.attr("join")(parts));
              })
-        .def(py::pickle(&keywords_of,
-                        [](const py::dict& keywords) { return with_keywords({}, keywords); }));
+        .def(py::pickle(&keywords_of, [](const py::dict& keywords) {
+            return with_keywords(frame_format(), keywords);
+        }));
 }
 
 } // namespace

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
 #include "receive_convert.h"
 
 #include <gnuradio/lora_dts/decoder.h>
@@ -9,13 +10,6 @@
 
 using namespace gr::lora_dts;
 using namespace py::literals;
-
-namespace {
-
-template <typename Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, typename Block::sptr>;
-
-} // namespace
 
 void bind_receive_blocks(py::module_& m)
 {

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
 #include "receive_convert.h"
 #include "turn.h"
 
@@ -68,7 +69,7 @@ void bind_scan(py::module_& m, py::module_& core)
              })
         .def("statistics", [](const scanner& self) { return all_counts(self.statistics()); });
 
-    py::class_<frame_scanner, gr::block, gr::basic_block, frame_scanner::sptr>(m, "_frame_scanner")
+    block_class<frame_scanner>(m, "_frame_scanner")
         .def(py::init(&frame_scanner::make))
         .def("configure", &frame_scanner::configure, py::call_guard<py::gil_scoped_release>())
         .def("statistics", [](const frame_scanner& self) { return all_counts(self.statistics()); });

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
 #include "convert.h"
 
 #include <gnuradio/lora_dts/encoder.h>
@@ -11,9 +12,6 @@ using namespace gr::lora_dts;
 using namespace py::literals;
 
 namespace {
-
-template <typename Block>
-using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 frame_format encoder_format(const frame_format& format, const py::dict& keywords)
 {
