@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the receive blocks make of a stream: its cuts, ends, gaps, speed and length."""
 
-import ctypes
 import os
 import threading
 
@@ -11,6 +10,7 @@ import pytest
 from gnuradio import blocks, gr, lora_dts
 from gnuradio.lora_dts import core
 from gnuradio.lora_dts.units import parse_utc
+from memory import allocated_mb
 
 NOON = 1772366400
 
@@ -263,20 +263,11 @@ def test_a_burst_that_is_cut_short_does_not_take_the_next_with_it(air, play, gra
     assert payloads(heard.rest()) == [b"two"]
 
 
-def heap_in_use_mb():
-    class Counts(ctypes.Structure):
-        _fields_ = [("before", ctypes.c_size_t * 7), ("used", ctypes.c_size_t * 3)]
-
-    count = ctypes.CDLL(None).mallinfo2
-    count.restype = Counts
-    return count().used[0] / 1e6
-
-
 def test_frames_that_have_come_out_are_let_go(air, graph):
     """Each has 5 kB of tags, which would add up to 11 MB here."""
     samples, heap_mb = air(0.01, bytes(16), snr_db=10), []
     receiver = lora_dts.receiver(250e3, sf=7)
-    receiver.set_frame_handler(lambda _frame: heap_mb.append(heap_in_use_mb()))
+    receiver.set_frame_handler(lambda _frame: heap_mb.append(allocated_mb()))
     source = blocks.vector_source_c(samples, True)
     graph.connect(source, blocks.head(gr.sizeof_gr_complex, 2500 * len(samples)), receiver)
     graph.run()

@@ -16,6 +16,7 @@ from pathlib import Path
 import numpy as np
 from gnuradio.lora_dts import core
 from gnuradio.lora_dts.units import parse_utc
+from memory import resident_mb
 
 HERE = Path(__file__).resolve().parent
 RATE = 1_000_000
@@ -29,6 +30,9 @@ OVERFLOW_SAMPLES = 131_072  # one USB transfer of an RTL-SDR
 FORMAT = core.FrameFormat(sf=9)
 MAX_TIME_ERROR_S = 1e-4
 MAX_GROWTH_MB = 2
+# GNU Radio keeps the tags of the last 4096 bytes that were received, which is 205 of these frames.
+WARM_UP_FRAMES = 250
+LEAST_MINUTES = 3
 
 
 def build_replay_driver(folder):
@@ -56,8 +60,7 @@ class Outcome:
 
     @property
     def growth_mb(self):
-        """The first quarter is left for the detector to fill its history."""
-        return max(self.memory_mb) - self.memory_mb[len(self.memory_mb) // 4]
+        return max(self.memory_mb[WARM_UP_FRAMES:]) - self.memory_mb[WARM_UP_FRAMES]
 
 
 def write_air(path):
@@ -77,16 +80,6 @@ def is_touched(start, length):
     return last_overflow > 0 and start < last_overflow + OVERFLOW_SAMPLES
 
 
-def private_mb(pid):
-    """The resident memory that can leak: heap and stacks. None once the process has ended.
-
-    GNU Radio's ring buffers have a fixed size and are left out. Each is mapped twice, and a page
-    counts again in the total whenever a read first happens to reach it across the ring's end.
-    """
-    found = re.search(r"RssAnon:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())
-    return found and int(found[1]) * 1024 / 1e6
-
-
 def soak(seconds, folder, environment):
     payloads, length = write_air(folder / "air.cf32")
     device = (
@@ -102,7 +95,7 @@ def soak(seconds, folder, environment):
         subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors, env=environment) as rx,
     ):
         for frame in map(json.loads, rx.stdout):
-            if used_mb := private_mb(rx.pid):
+            if used_mb := resident_mb(rx.pid):
                 memory_mb.append(used_mb)
             if frame["crc"] == "bad":
                 continue
@@ -135,6 +128,8 @@ def main():
     parser = argparse.ArgumentParser(prog="tools/soak", description=__doc__)
     parser.add_argument("--minutes", type=float, default=30, help="of signal (default 30)")
     minutes = parser.parse_args().minutes
+    if minutes < LEAST_MINUTES:
+        parser.error(f"--minutes must be at least {LEAST_MINUTES}, to get past warming up")
     began_s = time.monotonic()
     with tempfile.TemporaryDirectory() as name:
         found = soak(minutes * 60, Path(name), build_replay_driver(Path(name)))
@@ -143,9 +138,7 @@ def main():
     print(f"untouched frames: {found.untouched - len(found.missed)} of {found.untouched} received")
     print(f"wrong or repeated frames: {len(found.wrong)}", *found.wrong[:5], sep="\n  ")
     print(f"greatest error in time: {found.time_error_s * 1e6:.1f} us")
-    print(
-        f"memory: {max(found.memory_mb):.1f} MB, {found.growth_mb:.1f} MB over the first quarter's"
-    )
+    print(f"memory: {max(found.memory_mb):.1f} MB, {found.growth_mb:+.1f} MB after warming up")
     tenths = np.array_split(found.memory_mb, 10)
     print("memory in each tenth of the run, MB:", *(f"{max(part):.1f}" for part in tenths))
     if found.missed:

@@ -80,10 +80,10 @@ def test_settings_reach_the_driver(rx, air):
 
 
 def test_a_short_soak(tmp_path, replay_environment):
-    found = replay_soak.soak(60, tmp_path, replay_environment)
-    assert found.untouched > 130
+    found = replay_soak.soak(60 * replay_soak.LEAST_MINUTES, tmp_path, replay_environment)
+    assert found.untouched > 390
     assert (found.missed, found.wrong) == ([], [])
-    assert found.overflows_reported == found.overflows_injected == 19
+    assert found.overflows_reported == found.overflows_injected == 57
     assert found.time_error_s < replay_soak.MAX_TIME_ERROR_S
     assert found.growth_mb < replay_soak.MAX_GROWTH_MB
 

@@ -3,12 +3,11 @@
 
 import argparse
 import bisect
-import re
 import sys
 import tempfile
 import time
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +26,7 @@ from gnuradio.lora_dts.station.sky.targets import band_of
 from gnuradio.lora_dts.station.storage.queries import Queries
 from gnuradio.lora_dts.station.unattended import Station
 from gnuradio.lora_dts.units import parse_utc
+from memory import allocated_mb, resident_mb
 
 PLACE = Location(52.83, 6.38, 10)
 START_S = parse_utc("2026-03-01T12:00:00Z")
@@ -50,20 +50,38 @@ LEAST_SHARE = 0.95
 MAX_GROWTH_MB = 10
 
 
+@dataclass
+class Memory:
+    allocated_mb: list[float] = field(default_factory=list)  # at each frame
+    resident_mb: list[float] = field(default_factory=list)  # at each frame
+    idle_mb: list[float] = field(default_factory=list)  # resident between tunings
+
+    def growths_mb(self):
+        """The second round of passes against the first, whose peaks it repeats.
+
+        A leak shows in what is allocated, and a heap that fragments in what stays resident. The
+        resident peak shows neither: it varies by 15 MB with the thread that takes each receiver.
+        """
+        halves = (np.array_split(each, 2) for each in (self.allocated_mb, self.idle_mb))
+        return [second.max() - first.max() for first, second in halves]
+
+
 class WatchedFeed(SimulatedFeed):
-    """Notes what was sent, where the station was tuned, and its memory at each frame."""
+    """Notes what was sent, where the station was tuned, and its memory."""
 
     def __init__(self, beacons, seed):
         super().__init__(beacons, START_S, paced=False, seed=seed, on_send=self._note)
-        self.sent, self.memory_mb, self.tunings = [], [], []
+        self.sent, self.tunings, self.memory = [], [], Memory()
 
     def _note(self, sent):
         self.sent.append(sent)
-        status = Path("/proc/self/status").read_text()
-        self.memory_mb.append(int(re.search(r"RssAnon:\s*(\d+)", status)[1]) / 1e3)
+        self.memory.allocated_mb.append(allocated_mb())
+        self.memory.resident_mb.append(resident_mb())
 
     @contextmanager
     def open(self, tuning):
+        if self.sent:
+            self.memory.idle_mb.append(resident_mb())
         with super().open(tuning) as stream:
             start_s = self.now()
             yield stream
@@ -91,13 +109,7 @@ class Outcome:
     certain: int
     wrong_names: list[dict]
     false_frames: list[dict]  # good ones that were not sent, or came twice
-    memory_mb: list[float]
-
-    @property
-    def growth_mb(self):
-        """The second round of passes against the first, whose peaks it repeats."""
-        first, second = np.array_split(self.memory_mb, 2)
-        return second.max() - first.max()
+    memory: Memory
 
 
 def soak(folder, sky, duration_s, interval_s=10.0, seed=1):
@@ -152,7 +164,7 @@ def score(feed, store):
             f for s, f in heard.items() if s.satellite not in f["satellite"].split(" or ")
         ],
         false_frames=false_frames,
-        memory_mb=feed.memory_mb,
+        memory=feed.memory,
     )
 
 
@@ -169,6 +181,8 @@ def main():
     took = (
         f"{time.monotonic() - began_s:.0f} s, and {time.process_time() - began_cpu_s:.0f} s of CPU"
     )
+    memory = got.memory
+    leak_mb, idle_mb = memory.growths_mb()
     rows = {
         "Passes, and tunings": f"{got.passes}, {got.tunings}",
         f"Time for {duration_s} s of sky": took,
@@ -179,15 +193,16 @@ def main():
         "Named as one satellite, and as certain": f"{got.named}, {got.certain}",
         "Under a wrong name": len(got.wrong_names),
         "False or repeated": len(got.false_frames),
-        "Peak heap, and its growth": f"{max(got.memory_mb):.0f} MB, {got.growth_mb:+.1f} MB",
+        "Peak memory, resident": f"{max(memory.resident_mb):.0f} MB",
+        "Peak allocated, and its growth": f"{max(memory.allocated_mb):.0f} MB, {leak_mb:+.1f} MB",
+        "Between tunings, and its growth": f"{max(memory.idle_mb):.0f} MB, {idle_mb:+.1f} MB",
     }
     print("| Measure | Result |\n|---|---|", *(f"| {k} | {v} |" for k, v in rows.items()), sep="\n")
-    tenths = (f"{each.min():.0f}-{each.max():.0f}" for each in np.array_split(got.memory_mb, 10))
-    print("MB of heap in each tenth of the run:", *tenths, file=sys.stderr)
     for frame in got.wrong_names + got.false_frames:
         print(frame, file=sys.stderr)
     is_short = got.passes < 20 or got.due_heard < LEAST_SHARE * got.due
-    return bool(is_short or got.wrong_names or got.false_frames or got.growth_mb > MAX_GROWTH_MB)
+    grows = max(leak_mb, idle_mb) > MAX_GROWTH_MB
+    return bool(is_short or grows or got.wrong_names or got.false_frames)
 
 
 if __name__ == "__main__":
