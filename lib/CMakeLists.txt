@@ -22,6 +22,8 @@ target_link_libraries(
 target_compile_options(
     lora_dts_core PRIVATE $<$<CONFIG:Release>:-O3> -fopenmp-simd -fno-math-errno
                           -fno-trapping-math $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+# No wide vector is passed across a call: dsp/lanes.h has every such function inlined.
+target_compile_options(lora_dts_core PRIVATE -Wno-psabi)
 if(LORA_DTS_CORE_ONLY)
     return()
 endif()

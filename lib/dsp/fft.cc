@@ -7,7 +7,6 @@
 
 #include <map>
 #include <mutex>
-#include <optional>
 
 namespace gr::lora_dts {
 namespace {
@@ -16,13 +15,10 @@ fftwf_complex* raw(cf32* samples) { return reinterpret_cast<fftwf_complex*>(samp
 
 } // namespace
 
+/// For the sizes that wide_fft does not suit.
 struct fft::plan {
     plan(int size, int sign, cf32* in, cf32* out)
     {
-        if (wide_fft::suits(size)) {
-            own.emplace(size, sign);
-            return;
-        }
         // GNU Radio's own FFT blocks plan in the same process, under a lock that we cannot see.
         static std::once_flag once;
         std::call_once(once, fftwf_make_planner_thread_safe);
@@ -30,12 +26,15 @@ struct fft::plan {
         of_fftw = fftwf_plan_dft_1d(size, raw(in), raw(out), sign, FFTW_ESTIMATE);
     }
 
-    std::optional<wide_fft> own;
-    fftwf_plan of_fftw = nullptr;
+    fftwf_plan of_fftw;
 };
 
-fft::fft(int size, direction sign) : d_in(size), d_out(size)
+fft::fft(int size, direction sign) : d_in(size), d_out(size), d_sign(sign)
 {
+    if (wide_fft::suits(size)) {
+        d_own = &wide_fft::of_size(size);
+        return;
+    }
     static std::mutex mutex;
     static auto& plans = *new std::map<int, plan>; // threads may outlive static destructors
     const std::lock_guard lock(mutex);
@@ -50,8 +49,8 @@ fft& fft::shared(int size)
 
 cf32* fft::run()
 {
-    if (d_plan->own)
-        d_plan->own->run(in(), out());
+    if (d_own)
+        d_own->run(in(), out(), d_sign == inverse);
     else
         fftwf_execute_dft(d_plan->of_fftw, raw(in()), raw(out()));
     return out();

@@ -7,6 +7,8 @@
 
 namespace gr::lora_dts {
 
+class wide_fft;
+
 /// An unscaled FFT with its own two buffers. Plans are made once for each size and shared.
 class fft
 {
@@ -30,7 +32,9 @@ private:
 
     volk::vector<cf32> d_in;
     volk::vector<cf32> d_out;
-    const plan* d_plan;
+    direction d_sign;
+    const wide_fft* d_own = nullptr;
+    const plan* d_plan = nullptr;
 };
 
 } // namespace gr::lora_dts

@@ -7,61 +7,46 @@
 #include <cmath>
 
 namespace gr::lora_dts {
-namespace {
 
-constexpr size_t each = lanes / 2; // samples in a vector
-
-/// The sum of four samples.
-[[gnu::always_inline]] inline cf32 total(const floats& x)
+moments sum_moments(const cf32* x, size_t n)
 {
-    const floats two = x + __builtin_shufflevector(x, x, 4, 5, 6, 7, 0, 1, 2, 3);
-    const floats one = two + __builtin_shufflevector(two, two, 2, 3, 0, 1, 6, 7, 4, 5);
-    return {one[0], one[1]};
-}
-
-} // namespace
-
-LORA_DTS_VECTORISED moments sum_moments(const cf32* x, size_t n)
-{
-    // The ramp of 16 samples is their sum times the first one's index, and a part that is fixed.
-    constexpr size_t together = 4;
-    constexpr floats within = {0, 0, 1, 1, 2, 2, 3, 3};
-    floats sums[together] = {}, ramp{};
-    size_t i = 0;
-    for (; i + together * each <= n; i += together * each) {
-        floats all{};
-        for (size_t k = 0; k < together; k++) {
-            sums[k] += *floats_at(x + i + k * each);
-            all += *floats_at(x + i + k * each);
+    return vectorised([=](auto lanes) {
+        constexpr size_t each = lanes / 2; // samples in a vector
+        // The ramp of two vectors is their sum times the first one's index, and a fixed part.
+        floats<lanes> even{}, odd{}, ramp{};
+        size_t i = 0;
+        for (; i + 2 * each <= n; i += 2 * each) {
+            const auto a = load<floats<lanes>>(x + i), b = load<floats<lanes>>(x + i + each);
+            even += a;
+            odd += b;
+            ramp += (a + b) * static_cast<float>(static_cast<int>(i));
         }
-        ramp += all * static_cast<float>(static_cast<int>(i));
-    }
-    floats sum{};
-    for (size_t k = 0; k < together; k++) {
-        sum += sums[k];
-        ramp += sums[k] * (within + static_cast<float>(k * each));
-    }
-    for (; i + each <= n; i += each) {
-        sum += *floats_at(x + i);
-        ramp += *floats_at(x + i) * (within + static_cast<float>(static_cast<int>(i)));
-    }
-    moments result{total(sum), total(ramp)};
-    for (; i < n; i++)
-        result = {result.sum + x[i], result.ramp + x[i] * static_cast<float>(static_cast<int>(i))};
-    return result;
+        if (i + each <= n) {
+            even += load<floats<lanes>>(x + i);
+            ramp += load<floats<lanes>>(x + i) * static_cast<float>(static_cast<int>(i));
+            i += each;
+        }
+        ramp += (even + odd) * counting<lanes, 2>() + odd * static_cast<float>(each);
+        moments sums{sum_of_samples(even + odd), sum_of_samples(ramp)};
+        for (; i < n; i++)
+            sums = {sums.sum + x[i], sums.ramp + x[i] * static_cast<float>(static_cast<int>(i))};
+        return sums;
+    });
 }
 
-LORA_DTS_VECTORISED float energy(const cf32* x, size_t n)
+float energy(const float* x, const float* y, size_t n)
 {
-    const auto* f = reinterpret_cast<const float*>(x);
-    // Two sums, or each addition would wait for the last.
-    float first = 0, second = 0;
-#pragma omp simd reduction(+ : first, second)
-    for (size_t i = 0; i < n; i++) {
-        first += f[i] * f[i];
-        second += f[n + i] * f[n + i];
-    }
-    return first + second;
+    return vectorised([=](auto lanes) {
+        floats<lanes> sums{};
+        size_t i = 0;
+        for (; i + lanes <= n; i += lanes)
+            sums += split_samples<lanes>{load<floats<lanes>>(x + i), load<floats<lanes>>(y + i)}
+                        .powers();
+        float sum = sum_of_lanes(sums);
+        for (; i < n; i++)
+            sum += x[i] * x[i] + y[i] * y[i];
+        return sum;
+    });
 }
 
 LORA_DTS_VECTORISED power_moments sum_power_moments(const cf32* x, size_t n)
@@ -77,33 +62,57 @@ LORA_DTS_VECTORISED power_moments sum_power_moments(const cf32* x, size_t n)
     return {second, fourth};
 }
 
-LORA_DTS_VECTORISED cf32 correlate(const cf32* x, const cf32* y, size_t n)
+cf32 correlate(const cf32* x, const cf32* y, size_t n)
 {
-    floats straight{}, crossed{};
-    size_t i = 0;
-    for (; i + each <= n; i += each) {
-        const floats a = *floats_at(x + i), b = *floats_at(y + i);
-        straight += a * b;
-        crossed += a * __builtin_shufflevector(b, b, 1, 0, 3, 2, 5, 4, 7, 6);
-    }
-    const cf32 real = total(straight), imag = total(crossed);
-    cf32 sum{real.real() + real.imag(), imag.imag() - imag.real()};
-    for (; i < n; i++)
-        sum += x[i] * std::conj(y[i]);
-    return sum;
+    return vectorised([=](auto lanes) {
+        floats<lanes> straight{}, crossed{};
+        size_t i = 0;
+        for (; i + lanes / 2 <= n; i += lanes / 2) {
+            const auto a = load<floats<lanes>>(x + i), b = load<floats<lanes>>(y + i);
+            straight += a * b;
+            crossed += a * swap_pairs(b);
+        }
+        const cf32 imag = sum_of_samples(crossed);
+        cf32 sum{sum_of_lanes(straight), imag.imag() - imag.real()};
+        for (; i < n; i++)
+            sum += x[i] * std::conj(y[i]);
+        return sum;
+    });
 }
 
-LORA_DTS_VECTORISED void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n)
+void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n)
 {
-    const floats by_other = floats{-1, 1, -1, 1, -1, 1, -1, 1} * gain.imag();
-    size_t i = 0;
-    for (; i + each <= n; i += each) {
-        const floats a = *floats_at(x + i);
-        *floats_at(out + i) = *floats_at(out + i) + a * gain.real() +
-                              __builtin_shufflevector(a, a, 1, 0, 3, 2, 5, 4, 7, 6) * by_other;
+    vectorised([=](auto lanes) {
+        const floats<lanes> imag = floats<lanes>{} + gain.imag();
+        const floats<lanes> by_other = shuffle<in_turn<0>>(-imag, imag);
+        size_t i = 0;
+        for (; i + lanes / 2 <= n; i += lanes / 2) {
+            const auto a = load<floats<lanes>>(x + i);
+            store(out + i,
+                  load<floats<lanes>>(out + i) + a * gain.real() + swap_pairs(a) * by_other);
+        }
+        for (; i < n; i++)
+            out[i] += gain * x[i];
+    });
+}
+
+LORA_DTS_VECTORISED void weigh(const cf32* x, const float* weights, int n, cf32* out)
+{
+    const auto* in = reinterpret_cast<const float*>(x);
+    auto* y = reinterpret_cast<float*>(out);
+#pragma omp simd
+    for (long i = 0; i < n; i++) {
+        y[2 * i] = in[2 * i] * weights[i];
+        y[2 * i + 1] = in[2 * i + 1] * weights[i];
     }
-    for (; i < n; i++)
-        out[i] += gain * x[i];
+}
+
+LORA_DTS_VECTORISED void conjugates(const cf32* x, size_t n, cf32* out)
+{
+    // As words, of which the compiler would not part I from Q.
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the top bit is the sign of Q");
+    for (size_t i = 0; i < n; i++)
+        store(out + i, load<uint64_t>(x + i) ^ uint64_t{1} << 63);
 }
 
 LORA_DTS_VECTORISED void magnitudes(const cf32* x, float* out, size_t n)

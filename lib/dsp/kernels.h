@@ -12,10 +12,9 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
 #define LORA_DTS_VECTORISED                                                                        \
     __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#define LORA_DTS_HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+#define LORA_DTS_CHOOSES_INSTRUCTIONS
 #else
 #define LORA_DTS_VECTORISED
-#define LORA_DTS_HAS_AVX2 false
 #endif
 
 namespace gr::lora_dts {
@@ -53,8 +52,14 @@ struct moments {
 };
 moments sum_moments(const cf32* x, size_t n);
 
+/// The sum of x[i]^2 + y[i]^2.
+float energy(const float* x, const float* y, size_t n);
 /// The sum of |x[i]|^2.
-float energy(const cf32* x, size_t n);
+inline float energy(const cf32* x, size_t n)
+{
+    const auto* parts = reinterpret_cast<const float*>(x);
+    return energy(parts, parts + n, n);
+}
 
 /// The sums of |x[i]|^2 and of |x[i]|^4.
 struct power_moments {
@@ -68,6 +73,12 @@ cf32 correlate(const cf32* x, const cf32* y, size_t n);
 
 /// out[i] += gain * x[i].
 void add_scaled(const cf32* x, cf32 gain, cf32* out, size_t n);
+
+/// out[i] = x[i] * weights[i].
+void weigh(const cf32* x, const float* weights, int n, cf32* out);
+
+/// out[i] = conj(x[i]).
+void conjugates(const cf32* x, size_t n, cf32* out);
 
 /// out[i] = |x[i]|.
 void magnitudes(const cf32* x, float* out, size_t n);

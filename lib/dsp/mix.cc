@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A sweep's phasors by recurrence: each is the one eight samples before times a step, and each
+// A sweep's phasors by recurrence: each is the one a vector before times a step, and each
 // step is the last times a constant.
 #include "dsp/kernels.h"
 #include "dsp/lanes.h"
@@ -11,57 +11,62 @@
 namespace gr::lora_dts {
 namespace {
 
-// Rounding errors grow with the square of the steps, so the phase restarts this often.
-constexpr size_t run = 256;
-
-using phasors = split_samples;
+// Rounding errors grow with the square of the steps, so the phase restarts after this many.
+constexpr size_t max_steps = 32;
 
 /// Taylor series of the half angle, doubled: no branch, and an error under 5e-7.
-[[gnu::always_inline]] inline void set_phases(phasors& out, const floats& cycles)
+template <int lanes>
+split_samples<lanes> phasors(floats<lanes> cycles)
 {
     constexpr float rounder = 3 << 22; // adding it leaves no fraction
-    const floats x = (cycles - (cycles + rounder - rounder)) * static_cast<float>(pi), y = x * x;
-    const floats s =
+    const floats<lanes> x = (cycles - (cycles + rounder - rounder)) * static_cast<float>(pi),
+                        y = x * x;
+    const floats<lanes> s =
         x *
         (1 + y * (-1.F / 6 +
                   y * (1.F / 120 + y * (-1.F / 5040 + y * (1.F / 362880 - y * (1.F / 39916800))))));
-    const floats c =
+    const floats<lanes> c =
         1 + y * (-0.5F + y * (1.F / 24 +
                               y * (-1.F / 720 + y * (1.F / 40320 + y * (-1.F / 3628800 +
                                                                         y * (1.F / 479001600))))));
-    out.re = c * c - s * s;
-    out.im = 2 * s * c;
+    return {c * c - s * s, 2 * s * c};
 }
 
 inline float fraction(double cycles) { return static_cast<float>(wrap_cycles(cycles)); }
 
-/// Calls make(phasors, first sample, out) to write each eight samples, and writes only the first n.
-template <typename Make>
-[[gnu::always_inline]] inline void for_each_eight(cf32* out, size_t n, const sweep& s, Make make)
+/// In pieces of fixed sizes, which need no call of memcpy.
+template <size_t limit>
+void copy_fewer_than(const cf32* in, size_t count, cf32* out)
 {
-    floats t;
-    for (int lane = 0; lane < lanes; lane++)
-        t[lane] = static_cast<float>(sample_of_lane[lane]);
-    phasors now, step, bend;
-    set_phases(bend, floats{} + fraction(lanes * lanes * s.rate));
+    if constexpr (constexpr size_t piece = limit / 2; piece > 0) {
+        if (count & piece)
+            store(out, load<floats<2 * piece>>(in));
+        copy_fewer_than<piece>(in + (count & piece), count, out + (count & piece));
+    }
+}
+
+/// Writes n samples: make(phasors, first) gives those of each vector.
+template <int lanes, typename Make>
+void write_along(cf32* out, size_t n, const sweep& s, Make make)
+{
+    const floats<lanes> t = counting<lanes>();
+    const auto bend = phasors<lanes>(floats<lanes>{} + fraction(lanes * lanes * s.rate));
     for (size_t done = 0; done < n;) {
         const sweep local = s.from(static_cast<double>(done));
-        set_phases(now,
-                   fraction(local.phase) + (fraction(local.freq) + fraction(s.rate / 2) * t) * t);
-        set_phases(step, fraction(lanes * (local.freq + lanes * s.rate / 2)) +
-                             fraction(lanes * s.rate) * t);
-        const size_t end = std::min(done + run, n);
+        auto now = phasors<lanes>(fraction(local.phase) +
+                                  (fraction(local.freq) + fraction(s.rate / 2) * t) * t);
+        auto step = phasors<lanes>(fraction(lanes * (local.freq + lanes * s.rate / 2)) +
+                                   fraction(lanes * s.rate) * t);
+        const size_t end = std::min(done + max_steps * lanes, n);
         for (; done + lanes <= end; done += lanes) {
-            make(now, done, out + done);
-            now *= step;
-            step *= bend;
+            make(now, done).to_pairs(out + done);
+            now = now * step;
+            step = step * bend;
         }
         if (done < end) {
             std::array<cf32, lanes> rest;
-            make(now, done, rest.data());
-            for (size_t i = 0; i + 1 < lanes; i++) // with a fixed count it is no call of memcpy
-                if (done + i < end)
-                    out[done + i] = rest[i];
+            make(now, done).to_pairs(rest.data());
+            copy_fewer_than<lanes>(rest.data(), end - done, out + done);
             done = end;
         }
     }
@@ -69,27 +74,27 @@ template <typename Make>
 
 } // namespace
 
-LORA_DTS_VECTORISED void mix(const cf32* in, cf32* out, size_t n, const sweep& s)
+void mix(const cf32* in, cf32* out, size_t n, const sweep& s)
 {
-    const size_t whole = n / lanes * lanes;
-    std::array<cf32, lanes> rest{};
-    for (size_t i = 0; i + 1 < lanes; i++)
-        if (whole + i < n)
-            rest[i] = in[whole + i];
-    for_each_eight(out, n, s, [&](const phasors& by, size_t first, cf32* to) {
-        split_samples x;
-        x.load(first < whole ? in + first : rest.data());
-        x *= by;
-        x.store(to);
+    vectorised([=](auto lanes) {
+        using samples = split_samples<lanes>;
+        const size_t whole = n / lanes * lanes;
+        std::array<cf32, lanes> rest{};
+        copy_fewer_than<lanes>(in + whole, n - whole, rest.data());
+        write_along<lanes>(out, n, s, [&](const samples& by, size_t first) {
+            return samples::from_pairs(first < whole ? in + first : rest.data()) * by;
+        });
     });
 }
 
-LORA_DTS_VECTORISED void generate(cf32* out, size_t n, const sweep& s)
+void generate(cf32* out, size_t n, const sweep& s)
 {
-    for_each_eight(out, n, s, [](const phasors& now, size_t /*first*/, cf32* to) {
-        // The recurrence lets a phasor's size drift by 1e-5, which one step of Newton's takes out.
-        const floats to_unit = 1.5F - 0.5F * (now.re * now.re + now.im * now.im);
-        phasors{now.re * to_unit, now.im * to_unit}.store(to);
+    vectorised([=](auto lanes) {
+        write_along<lanes>(out, n, s, [](const auto& now, size_t /*first*/) {
+            // The recurrence lets a size drift by 1e-5, which one step of Newton's takes out.
+            const auto to_unit = 1.5F - 0.5F * now.powers();
+            return std::decay_t<decltype(now)>{now.re * to_unit, now.im * to_unit};
+        });
     });
 }
 

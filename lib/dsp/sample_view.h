@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/lora_dts/api.h>
+#include "dsp/kernels.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -27,8 +27,7 @@ struct sample_view {
         if (to > from) {
             const cf32* in = data + (start + from - begin);
             if (conjugate)
-                std::transform(in, in + (to - from), out + from,
-                               [](cf32 x) { return std::conj(x); });
+                conjugates(in, to - from, out + from);
             else
                 std::copy(in, in + (to - from), out + from);
         }

@@ -18,27 +18,21 @@ struct power_summary {
     float peak;
 };
 
-LORA_DTS_VECTORISED power_summary summarise(const cf32* x, size_t n)
+power_summary summarise(const cf32* x, size_t n)
 {
-    constexpr size_t together = 4; // or each step would wait for the last
-    floats sums[together] = {}, peaks[together] = {};
-    size_t i = 0;
-    while (i + together * lanes / 2 <= n) {
-        for (size_t k = 0; k < together; k++, i += lanes / 2) {
-            const floats four = *floats_at(x + i), parts = four * four;
-            const floats powers =
-                parts + __builtin_shufflevector(parts, parts, 1, 0, 3, 2, 5, 4, 7, 6);
-            sums[k] += powers;
-            peaks[k] = powers > peaks[k] ? powers : peaks[k];
+    return vectorised([=](auto lanes) {
+        floats<lanes> sums{}, peaks{};
+        size_t i = 0;
+        for (; i + lanes <= n; i += lanes) {
+            const floats<lanes> powers = split_samples<lanes>::from_pairs(x + i).powers();
+            sums += powers;
+            peaks = larger(powers, peaks);
         }
-    }
-    power_summary all{};
-    for (size_t k = 0; k < together; k++)
-        for (int lane = 0; lane < lanes; lane += 2)
-            all = {all.sum + sums[k][lane], std::max(all.peak, peaks[k][lane])};
-    for (; i < n; i++)
-        all = {all.sum + power(x[i]), std::max(all.peak, power(x[i]))};
-    return all;
+        power_summary all{sum_of_lanes(sums), largest_lane(peaks)};
+        for (; i < n; i++)
+            all = {all.sum + power(x[i]), std::max(all.peak, power(x[i]))};
+        return all;
+    });
 }
 
 } // namespace

@@ -148,10 +148,13 @@ sub_band::block sub_band::take()
 
 void sub_band::cut(const cf32* spectrum, uint64_t bad_samples)
 {
-    const int bins = d_inverse.size(), wrap = d_bank->d_forward.size() - 1;
-    for (int k = -bins / 2; k < bins / 2; k++)
-        d_inverse.in()[k & (bins - 1)] =
-            spectrum[(d_centre_bin + k) & wrap] * d_response[k + bins / 2];
+    const int bins = d_inverse.size(), all = d_bank->d_forward.size();
+    for (int done = 0, run = 0; done < bins; done += run) { // each up to where a spectrum wraps
+        const int from = (d_centre_bin + done - bins / 2) & (all - 1);
+        const int to = (done + bins / 2) & (bins - 1);
+        run = std::min({all - from, bins - to, bins - done});
+        weigh(spectrum + from, &d_response[done], run, d_inverse.in() + to);
+    }
     // The filter wraps round at both ends, and the first block begins before the stream does.
     const int spoilt = overlap_of(d_inverse) / 2;
     const int skipped = std::exchange(d_started, true) ? spoilt : 2 * spoilt;

@@ -35,7 +35,7 @@ size_t front_end::fill(const cf32* samples, size_t count)
     d_filled += taken;
     d_samples += taken;
     if (d_filled == d_block_size)
-        process_block({samples + taken, samples + count});
+        process_block(d_band ? read_ahead() : read_ahead{samples + taken, samples + count});
     return taken;
 }
 

@@ -14,85 +14,95 @@ constexpr double half_span = 9; // output samples
 // Taking the nearest of this many phases in an output sample leaves an error of -55 dB.
 constexpr double phases_per_output = 256;
 
-/// In whole pairs of vectors.
+constexpr int tap_group = max_lanes / 2; // the samples of the widest vector
+
 constexpr int taps_for(double ratio)
 {
-    const double pairs = 2 * half_span * ratio / lanes;
-    return (static_cast<int>(pairs) + (pairs > static_cast<int>(pairs))) * lanes;
+    const double groups = 2 * half_span * ratio / tap_group;
+    return (static_cast<int>(groups) + (groups > static_cast<int>(groups))) * tap_group;
 }
 
 double kernel(double t) { return sinc(t) * kaiser_60_db(t / half_span); }
 
-/// Adds up the four products in each of four sums.
-[[gnu::always_inline]] inline void store_sums(const floats* sums, cf32* out)
+/// Adds up the products in each of `count` sums, and leaves those samples in the first.
+template <int count, typename Vector>
+void add_up(Vector* sums)
 {
-    floats halves[2];
-    for (int k = 0; k < 2; k++)
-        halves[k] = __builtin_shufflevector(sums[k], sums[k + 2], 0, 1, 2, 3, 12, 13, 14, 15) +
-                    __builtin_shufflevector(sums[k], sums[k + 2], 4, 5, 6, 7, 8, 9, 10, 11);
-    *floats_at(out) = __builtin_shufflevector(halves[0], halves[1], 0, 1, 8, 9, 4, 5, 12, 13) +
-                      __builtin_shufflevector(halves[0], halves[1], 2, 3, 10, 11, 6, 7, 14, 15);
+    if constexpr (count > 1) {
+#pragma GCC unroll 4
+        for (int k = 0; k < count / 2; k++)
+            sums[k] = shuffle<alternate_groups<2, 0>>(sums[2 * k], sums[2 * k + 1]) +
+                      shuffle<alternate_groups<2, 1>>(sums[2 * k], sums[2 * k + 1]);
+        add_up<count / 2>(sums);
+    }
 }
 
 /// At a whole ratio all outputs have one filter. With the ratio known to the compiler they share
 /// their loads of the input too. Returns how many outputs it has made.
-template <long ratio>
-[[gnu::always_inline]] inline size_t decimate(const cf32* in, const float* filter, cf32* out,
-                                              size_t count, read_ahead& coming)
+template <int lanes, long ratio>
+size_t decimate(const cf32* in, const float* filter, cf32* out, size_t count, read_ahead& coming)
 {
-    constexpr long together = 8, each = lanes / 2, vectors = taps_for(ratio) / each;
-    const unaligned_floats* h = reinterpret_cast<const unaligned_floats*>(filter);
+    constexpr long together = 8, each = lanes / 2, taps = taps_for(ratio);
     size_t done = 0;
     for (; done + together <= count; done += together, in += together * ratio) {
         coming.fetch(together * ratio);
-        floats sums[together] = {};
-#pragma GCC unroll 32
-        for (long first = 0; first < (together - 1) * ratio + vectors * each; first += ratio) {
-            const floats x = *floats_at(in + first);
-#pragma GCC unroll together
+        floats<lanes> sums[together] = {};
+#pragma GCC unroll 64
+        for (long first = 0; first <= (together - 1) * ratio + taps - each; first += 2) {
+            const auto x = load<floats<lanes>>(in + first);
+#pragma GCC unroll 8
             for (long k = 0; k < together; k++)
-                if (const long tap = first - k * ratio;
-                    tap >= 0 && tap % each == 0 && tap < vectors * each)
-                    sums[k] += x * h[tap / each];
+                if (const long tap = first - k * ratio; tap >= 0 && tap % each == 0 && tap < taps)
+                    sums[k] += x * load<floats<lanes>>(filter + 2 * tap);
         }
-        store_sums(sums, out + done);
-        store_sums(sums + each, out + done + each);
+#pragma GCC unroll 4
+        for (long k = 0; k < together; k += each) {
+            add_up<each>(sums + k);
+            store(out + done + k, sums[k]);
+        }
     }
     return done;
 }
 
 /// VOLK's dot product spends more on the call and on its tail than on filters this short.
-LORA_DTS_VECTORISED void filter(const cf32* in, const float* filters, int taps, int phases,
-                                double time, double step, cf32* out, size_t count,
-                                read_ahead coming)
+template <int lanes>
+void filter(const cf32* in, const float* filters, int taps, int phases, double time, double step,
+            cf32* out, size_t count, read_ahead coming)
 {
     const cf32* first = in + static_cast<long>(time);
-    size_t done = step == 2   ? decimate<2>(first, filters, out, count, coming)
-                  : step == 4 ? decimate<4>(first, filters, out, count, coming)
+    size_t done = step == 2   ? decimate<lanes, 2>(first, filters, out, count, coming)
+                  : step == 4 ? decimate<lanes, 4>(first, filters, out, count, coming)
                               : 0;
-    // Outputs are worked out side by side, since each sum must wait for its own last term.
-    constexpr size_t together = lanes / 2;
+    // As many outputs as fill a vector are placed and added up at once.
+    constexpr int together = lanes / 2;
+    using places = typename vector_of<int, together>::type;
+    using times = typename vector_of<double, together>::type;
+    const times ahead = __builtin_convertvector(counting<together>(), times);
+    const times last = times{} + static_cast<double>(count - 1);
     for (; done < count; done += together) {
         coming.fetch(static_cast<long>(together * step));
-        const unaligned_floats *x[together], *h[together];
-        for (size_t k = 0; k < together; k++) {
-            const double t = time + step * static_cast<double>(std::min(done + k, count - 1));
-            const auto index = static_cast<long>(t);
-            // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround is a call.
-            const auto phase = static_cast<long>((t - static_cast<double>(index)) * phases + 0.5);
-            x[k] = floats_at(in + index);
-            h[k] = reinterpret_cast<const unaligned_floats*>(filters + phase * 2 * taps);
+        const times number = ahead + static_cast<double>(static_cast<long>(done));
+        const times t = time + step * (number < last ? number : last);
+        const places index = __builtin_convertvector(t, places);
+        const places phase = __builtin_convertvector(
+            (t - __builtin_convertvector(index, times)) * static_cast<double>(phases) + 0.5,
+            places);
+        const places start = phase * (2 * taps);
+        floats<lanes> sums[together] = {};
+#pragma GCC unroll 8
+        for (int k = 0; k < together; k++) {
+            const cf32* x = in + index[k];
+            const float* h = filters + start[k];
+            for (long i = 0; i < taps; i += lanes / 2)
+                sums[k] += load<floats<lanes>>(x + i) * load<floats<lanes>>(h + 2 * i);
         }
-        floats sums[together] = {};
-        for (int i = 0; i < 2 * taps / lanes; i++)
-            for (size_t k = 0; k < together; k++)
-                sums[k] += x[k][i] * h[k][i];
+        add_up<together>(sums);
         if (done + together <= count) {
-            store_sums(sums, out + done);
+            store(out + done, sums[0]);
         } else {
-            cf32 last[together];
-            store_sums(sums, last);
-            std::copy_n(last, count - done, out + done);
+            cf32 rest[together];
+            store(rest, sums[0]);
+            std::copy_n(rest, count - done, out + done);
         }
     }
 }
@@ -132,8 +142,11 @@ void resampler::run(sample_queue& out, read_ahead coming)
         return;
     const size_t ready = static_cast<size_t>(room / d_ratio) + 1;
 
-    filter(d_input.data(), d_filters.data(), d_taps, d_phases, next_start(), d_ratio,
-           out.extend(ready), ready, coming);
+    cf32* room_for_output = out.extend(ready);
+    vectorised([&](auto lanes) {
+        filter<lanes>(d_input.data(), d_filters.data(), d_taps, d_phases, next_start(), d_ratio,
+                      room_for_output, ready, coming);
+    });
     d_produced += static_cast<int64_t>(ready);
 
     const auto used = static_cast<int64_t>(next_start());

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scan/band_cut.h"
 
+#include "dsp/kernels.h"
 #include "scan/scan_kernels.h"
 
 #include <cmath>

@@ -11,11 +11,11 @@ namespace {
 
 // The work of each stage for one value, in points of an FFT of `timed_size` at its fastest. They
 // are from a profile, and those of a window include the checks and receivers that noise starts.
-constexpr int timed_size = 2048;
-constexpr double input_points = 8;
-constexpr double stream_points = 3;
-constexpr double window_points = 4;
-constexpr double added_level_points = 0.015;
+constexpr int timed_size = 2560; // as most of a scan's sizes, it is no power of two
+constexpr double input_points = 6;
+constexpr double stream_points = 2.25;
+constexpr double window_points = 3;
+constexpr double added_level_points = 0.011;
 
 /// The fastest of some tries, which other programs are least likely to have interrupted.
 double seconds_per_point()

@@ -29,17 +29,6 @@ inline int level_of(float power, int knee_eighths)
 
 } // namespace
 
-LORA_DTS_VECTORISED void weigh(const cf32* x, const float* weights, int n, cf32* out)
-{
-    const auto* in = reinterpret_cast<const float*>(x);
-    auto* y = reinterpret_cast<float*>(out);
-#pragma omp simd
-    for (long i = 0; i < n; i++) {
-        y[2 * i] = in[2 * i] * weights[i];
-        y[2 * i + 1] = in[2 * i + 1] * weights[i];
-    }
-}
-
 LORA_DTS_VECTORISED void weigh_up_to_one(const cf32* x, const float* weights, float scale,
                                          float least, int n, cf32* out)
 {

@@ -9,8 +9,6 @@
 
 namespace gr::lora_dts {
 
-/// out[i] = x[i] * weights[i].
-void weigh(const cf32* x, const float* weights, int n, cf32* out);
 /// out[i] = x[i] * w * max(w, least), where w = min(1, scale * weights[i]).
 void weigh_up_to_one(const cf32* x, const float* weights, float scale, float least, int n,
                      cf32* out);

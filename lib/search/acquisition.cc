@@ -151,7 +151,7 @@ std::optional<ridge> half_band_alias(const sample_view& view, const search_space
 void add_places(const sample_view& view, const search_space& space, const ridge& found,
                 std::vector<acquisition>& places)
 {
-    const ridge_fit fit = fit_ridge(view, space, found);
+    const ridge_fit fit = fit_aligned_ridge(view, space, found);
     if (!fit.convincing)
         return;
     const auto stronger = [](const acquisition& a, const acquisition& b) {

@@ -4,8 +4,9 @@
 namespace gr::lora_dts {
 namespace {
 
-// With three, a chirp fills at least 5/6 of some window: 0.8 dB lost on average.
-constexpr int staggers = 3;
+// With two, a chirp fills at least 3/4 of some window: 1.1 dB lost on average. A ridge is found far
+// enough under a frame that can be read, and its fit moves the windows onto the chirps.
+constexpr int staggers = 2;
 constexpr double same_ridge_bins = 3; // noise moves a weak ridge's end by up to half of this
 constexpr float level_share = 0.97F;  // a long preamble's ridge stays level, and its end is wanted
 constexpr double patience_windows = 2;
@@ -37,11 +38,15 @@ void preamble_search::take_window(const sample_view& view, stagger& windows,
     }
     if (rising.empty())
         return;
-    const auto over =
-        std::stable_partition(rising.begin(), rising.end(), [&](const held_ridge& held) {
-            return age(held) < patience_windows &&
-                   held.start - held.since < longest_held_ridge * d_size;
-        });
+    for (held_ridge& held : rising) {
+        if (held.start - held.since >= longest_held_ridge * d_size) {
+            held.since = held.start;
+            out.emplace_back(held).goes_on = true;
+        }
+    }
+    const auto over = std::stable_partition(rising.begin(), rising.end(), [&](const ridge& held) {
+        return age(held) < patience_windows;
+    });
     out.insert(out.end(), over, rising.end());
     rising.erase(over, rising.end());
 }

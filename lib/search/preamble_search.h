@@ -5,7 +5,7 @@
 
 namespace gr::lora_dts {
 
-/// Windows after which a ridge that stays level is given out all the same, and starts anew.
+/// Windows after which a ridge that stays level is given out as one that goes on.
 inline constexpr int longest_held_ridge = 12;
 
 /// Runs ridge finders along a stream, on windows that are staggered in time.
@@ -26,6 +26,12 @@ public:
 
     /// The first sample of the next window.
     int64_t position() const { return d_staggers.front().next_start; }
+    /// Whether a ridge is under way.
+    bool holds_any() const
+    {
+        return std::any_of(d_staggers.begin(), d_staggers.end(),
+                           [](const stagger& each) { return !each.rising.empty(); });
+    }
 
 private:
     struct held_ridge : ridge {

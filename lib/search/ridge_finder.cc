@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "search/ridge_finder.h"
 
-#include "dsp/fft.h"
 #include "dsp/maths.h"
 #include "search/phase_fit.h"
 
@@ -23,27 +22,29 @@ constexpr int slopes_per_bank = 21;        // a rate 1.5 bins per symbol off cos
 constexpr float unit = 8;                  // the noise's rms magnitude in a row
 // Under more overlapping preambles than this, the weakest wait until stronger frames are cancelled.
 constexpr size_t max_ridges = 8;
-constexpr int near_best_sum = 16;      // with no threshold, no lower sum can be the best ridge's
-constexpr size_t min_pooled_lines = 5; // with fewer, pooling costs as much as it saves
+constexpr int near_best_sum = 16; // with no threshold, no lower sum can be the best ridge's
+// Every second slope is tried first. It loses about this much of the sum of the weakest ridge.
+constexpr int coarse_shortfall = 8;
 
 double slope_of(int index) { return static_cast<double>(index) / slopes_per_bin; }
 
 /// What a window is multiplied by. All finders share one, which keeps it in the cache.
-const cf32* shared_reference(const search_space& space, int slope)
+const wide_fft::weights* shared_reference(const search_space& space, int slope)
 {
     static std::mutex mutex;
-    static auto& all = *new std::map<std::array<int, 3>, volk::vector<cf32>>; // as fft's plans
+    static auto& all = *new std::map<std::array<int, 3>, wide_fft::weights>; // as the FFTs
     const std::lock_guard lock(mutex);
-    volk::vector<cf32>& reference = all[{space.chips, space.oversampling, slope}];
+    wide_fft::weights& reference = all[{space.chips, space.oversampling, slope}];
     if (reference.empty()) {
         const double size = space.size, rate = slope_of(slope);
         const sweep bend = sweep{0, 0, rate / square(size)}.from(-size / 2);
         // Half the sample rate on top moves bin 0 to the middle of the spectrum.
-        reference.resize(space.size);
-        generate(reference.data(), space.size,
+        std::vector<cf32> chirp(space.size);
+        generate(chirp.data(), space.size,
                  -(upchirp_sweep(space.chips, space.oversampling) + bend + sweep{0, 0.5, 0}));
+        reference = wide_fft::of_size(space.size).arrange(chirp.data());
     }
-    return reference.data();
+    return &reference;
 }
 
 /// The sum of a ridge's magnitudes, none counted for more than `outlier_limit` allows. Half a ridge
@@ -65,7 +66,8 @@ float strength_of(std::array<uint16_t, length> sizes)
 
 } // namespace
 
-ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_size(space.size)
+ridge_finder::ridge_finder(const search_space& space, double misalignment)
+    : d_transform(&wide_fft::of_size(space.size)), d_size(space.size)
 {
     const auto slopes = static_cast<int>(std::lrint(space.max_slope() * slopes_per_bin));
     const double wanted = space.max_freq + misalignment * space.chips + 4 * space.max_slope() + 1;
@@ -76,7 +78,6 @@ ridge_finder::ridge_finder(const search_space& space, double misalignment) : d_s
     d_margin = slopes + 1;
     d_places = 4 * d_half_width;
     d_tops.resize((d_places + stretch - 1) / stretch);
-    d_bounds.resize((d_tops.size() + 1) / 2);
 
     const int side_banks = (slopes + slopes_per_bank / 2) / slopes_per_bank;
     for (int middle = -side_banks * slopes_per_bank; middle <= side_banks * slopes_per_bank;
@@ -103,22 +104,18 @@ void ridge_finder::add_bank(const search_space& space, int middle_slope, int fir
         for (int i = 0; i < row_line::half; i++)
             shifts[i] = static_cast<int>(std::lrint(slope_of(index) * (2 * i + 1)));
         append_line(added.lines, shifts);
+        if ((index - first_slope) % 2 == 1 || first_slope == last_slope)
+            append_line(added.coarse_lines, shifts);
     }
-    const size_t margins = 2 * static_cast<size_t>(d_margin);
-    const size_t row_size = d_tops.size() * stretch + margins;
-    row empty{std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size), {}};
-    if (added.lines.size() >= min_pooled_lines) {
-        added.fewer_lines = pooled_lines(added.lines);
-        empty.pooled.resize(d_bounds.size() * stretch + margins);
-    }
-    added.rows.fill(empty);
+    const size_t row_size = d_tops.size() * stretch + 2 * static_cast<size_t>(d_margin);
+    added.rows.fill({std::vector<uint16_t>(row_size), std::vector<uint8_t>(row_size)});
 }
 
-/// `whole` is the energy of all bins.
-void ridge_finder::follow_noise(const cf32* spectrum, float whole)
+/// It is given the middle bin. `whole` is the energy of all bins.
+void ridge_finder::follow_noise(const float* re, const float* im, float whole)
 {
     const size_t inner = d_noise_width;
-    const float middle = energy(spectrum - inner, 2 * inner);
+    const float middle = energy(re - inner, im - inner, 2 * inner);
     const float now = std::max(middle / static_cast<float>(2 * inner),
                                least_noise_share * whole / static_cast<float>(d_size)) +
                       1e-30F;
@@ -169,39 +166,20 @@ void ridge_finder::weigh(const bank& source, int line, int place)
         offer({0, place / 2.0 - d_half_width + slope * (length - 1) / 2, slope, strength, 0});
 }
 
-/// The pooled rows rule out most stretches of noise, for a quarter of the sums. Those get 0.
-void ridge_finder::find_tops(const bank& source, const row_set& rows)
-{
-    const auto count = static_cast<int>(d_tops.size());
-    if (source.fewer_lines.empty())
-        return largest_sums(rows, source.lines, count, d_tops.data());
-    row_set part;
-    for (int i = 0; i < length; i++)
-        part[i] = &row_at(source, i).pooled[d_margin];
-    largest_sums(part, source.fewer_lines, static_cast<int>(d_bounds.size()), d_bounds.data());
-    std::fill(d_tops.begin(), d_tops.end(), 0);
-    for (int first = 0; first < count; first += 2) {
-        if (d_bounds[first / 2] < d_threshold)
-            continue;
-        for (int i = 0; i < length; i++)
-            part[i] = rows[i] + long{first} * stretch;
-        largest_sums(part, source.lines, std::min(2, count - first), &d_tops[first]);
-    }
-}
-
 void ridge_finder::scan(const bank& source)
 {
     row_set rows;
     for (int i = 0; i < length; i++)
         rows[i] = &row_at(source, i).capped[d_margin];
-    find_tops(source, rows);
+    largest_sums(rows, source.coarse_lines, static_cast<int>(d_tops.size()), d_tops.data());
     int floor = d_threshold;
     // The last stretch may have places past those that are searched.
     for (size_t i = 0; d_threshold == 0 && i + 1 < d_tops.size(); i++)
         floor = std::max(floor, d_tops[i] - near_best_sum);
+    const int least_top = floor - (source.lines.size() > 1 ? coarse_shortfall : 0);
     d_high.clear();
     for (size_t i = 0; i < d_tops.size(); i++)
-        if (d_tops[i] >= floor)
+        if (d_tops[i] >= least_top)
             d_high.push_back(static_cast<int>(i) * stretch);
 
     for (int line = 0; line < static_cast<int>(source.lines.size()); line++) {
@@ -222,20 +200,22 @@ void ridge_finder::scan(const bank& source)
 
 void ridge_finder::add_window(const sample_view& view, int64_t start)
 {
-    fft& transform = fft::shared(d_size);
+    // Searches that take turns on one buffer keep it in the cache.
+    thread_local volk::vector<cf32> scratch;
+    if (scratch.size() < static_cast<size_t>(d_size))
+        scratch.resize(d_size);
+    auto *re = reinterpret_cast<float*>(scratch.data()), *im = re + d_size;
+    const int middle = d_size / 2, first = middle - d_half_width;
     const unsigned newest = d_windows++ % length;
     const sample_view plain{view.data, view.begin, view.end};
     for (bank& each : d_banks) {
-        const float total = dechirp_window(plain.read(start, d_size, transform.in()),
-                                           view.conjugate, each.reference, d_size, transform.in());
-        const cf32* centre = transform.run() + d_size / 2;
+        const float total = d_transform->run_weighted(plain.read(start, d_size, scratch.data()),
+                                                      view.conjugate, *each.reference, re, im);
         if (&each == &d_banks.front())
-            follow_noise(centre, total * static_cast<float>(d_size));
+            follow_noise(re + middle, im + middle, total * static_cast<float>(d_size));
         row& into = each.rows[newest];
-        quantise(centre - d_half_width, 2 * d_half_width, unit / std::sqrt(d_noise),
+        quantise(re + first, im + first, 2 * d_half_width, unit / std::sqrt(d_noise),
                  &into.full[d_margin], &into.capped[d_margin]);
-        if (!into.pooled.empty()) // from the one before, which has the first place too
-            pool(&into.capped[d_margin - 2], d_places / 2 + 2, &into.pooled[d_margin - 1]);
     }
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dsp/sample_view.h"
+#include "dsp/wide_fft.h"
 #include "search/ridge_kernels.h"
 #include "search/search_space.h"
 
@@ -31,26 +32,25 @@ private:
     struct row {
         std::vector<uint16_t> full;  ///< valid only where `capped` is at the cap
         std::vector<uint8_t> capped; ///< so that no few strong peaks make a ridge
-        std::vector<uint8_t> pooled; ///< only for a bank with `fewer_lines`
     };
     /// Fast slopes smear a peak within one window, so each range of them has its own reference.
     struct bank {
-        const cf32* reference;
+        const wide_fft::weights* reference;
         int first_slope;
-        std::vector<row_line> lines;       ///< at each slope from that on
-        std::vector<row_line> fewer_lines; ///< through the pooled rows, if that saves time
+        std::vector<row_line> lines;        ///< at each slope from that on
+        std::vector<row_line> coarse_lines; ///< each of those is one of these, or next to one
         std::array<row, ridge::length> rows;
     };
 
     void add_bank(const search_space& space, int middle_slope, int first_slope, int last_slope);
-    void follow_noise(const cf32* spectrum, float whole);
+    void follow_noise(const float* re, const float* im, float whole);
     void add_window(const sample_view& view, int64_t start);
     const row& row_at(const bank& source, int number) const;
-    void find_tops(const bank& source, const row_set& rows);
     void scan(const bank& source);
     void weigh(const bank& source, int line, int place);
     void offer(const ridge& next);
 
+    const wide_fft* d_transform;
     int d_size;
     int d_half_width; ///< bins searched on each side
     int d_places;     ///< two for each of those bins
@@ -58,9 +58,8 @@ private:
     int d_margin;
     int d_threshold;
     std::vector<bank> d_banks;
-    std::vector<uint8_t> d_tops;   ///< of each stretch
-    std::vector<uint8_t> d_bounds; ///< on those of each two stretches
-    std::vector<int> d_high;       ///< where those that reach the threshold start
+    std::vector<uint8_t> d_tops; ///< of each stretch
+    std::vector<int> d_high;     ///< where those that reach the threshold start
     std::vector<ridge> d_found;
     float d_noise = 0;
     std::array<float, ridge::length> d_past_noise{};

@@ -26,7 +26,10 @@ constexpr float max_window_esn0 = 14;
 constexpr double max_window_size = 1.3;
 constexpr int length = ridge::length;
 constexpr double middle_time = -(length - 1) / 2.0;
-constexpr int parts = 8; // a window's sum in this many parts can still be retuned by a bin
+constexpr int parts = 8;          // a window's sum in this many parts can still be retuned by a bin
+constexpr int max_parts_late = 3; // noise can make the worse of two staggers the better
+// What a preamble that is barely convincing loses in the worst of the search's windows.
+constexpr double misalignment_shortfall = 6;
 constexpr int steps_per_bin = 16;
 constexpr int max_step = 20;
 
@@ -50,8 +53,8 @@ window_parts dechirp(const sample_view& view, const search_space& space, int64_t
     return sums;
 }
 
-/// A window's peak at each small step off the bin at which it was dechirped.
-tuning_table retune(const window_parts& sums)
+/// What turns each part to each small step off the bin at which its window was dechirped.
+const std::array<tuning_table, parts>& part_turns()
 {
     static const auto turns = [] {
         std::array<tuning_table, parts> table;
@@ -61,6 +64,13 @@ tuning_table retune(const window_parts& sums)
                     phasor(-((i + 0.5) / parts - 0.5) * step / steps_per_bin);
         return table;
     }();
+    return turns;
+}
+
+/// A window's peak at each of those steps.
+tuning_table retune(const window_parts& sums)
+{
+    const auto& turns = part_turns();
     tuning_table peaks{};
     for (int i = 0; i < parts; i++)
         for (size_t step = 0; step < peaks.size(); step++)
@@ -99,14 +109,42 @@ nudge best_nudge(const search_space& space, Score score)
     return best;
 }
 
+/// Parts by which the chirps start later than the windows. A window has the tone only where it
+/// holds one chirp, so as many of its first parts are empty, or for early chirps of its last.
+int parts_late(const std::array<window_parts, length>& windows, const nudge& tuned,
+               const phase_fit& phase)
+{
+    window_parts sums{};
+    for (int i = 0; i < length; i++) {
+        const cf32 in_phase = phasor(-sweep{0, phase.freq, phase.rate}.at(-i));
+        for (int part = 0; part < parts; part++)
+            sums[part] += windows[i][part] * part_turns()[part][tuned.step(-i)] * in_phase;
+    }
+    int best = 0;
+    float top = 0;
+    for (int late = -max_parts_late; late <= max_parts_late; late++) {
+        const cf32 sum = std::accumulate(sums.begin() + std::max(late, 0),
+                                         sums.end() + std::min(late, 0), cf32());
+        if (const float gain = power(sum) / static_cast<float>(parts - std::abs(late));
+            gain > top) {
+            top = gain;
+            best = late;
+        }
+    }
+    return best;
+}
+
 } // namespace
 
 ridge_fit fit_ridge(const sample_view& view, const search_space& space, const ridge& found)
 {
-    std::array<tuning_table, length> tables; // latest first
-    for (int i = 0; i < length; i++)
-        tables[i] = retune(dechirp(view, space, found.start - int64_t{i} * space.size,
-                                   found.bin - found.slope * i, found.slope));
+    std::array<window_parts, length> windows; // latest first
+    std::array<tuning_table, length> tables;
+    for (int i = 0; i < length; i++) {
+        windows[i] = dechirp(view, space, found.start - int64_t{i} * space.size,
+                             found.bin - found.slope * i, found.slope);
+        tables[i] = retune(windows[i]);
+    }
     const nudge tuned = best_nudge(space, [&](const nudge& trial) {
         float sum = 0;
         for (int i = 0; i < length; i++)
@@ -133,13 +171,31 @@ ridge_fit fit_ridge(const sample_view& view, const search_space& space, const ri
     const double bin =
         found.bin + found.slope * middle_time + tuned.bin - (phase.rate - drift) * middle_time;
     const double trials = std::log(space.chips * (1 + trials_per_rate * space.max_rate()));
+    const double excess = power(phase.sum) / length - convincing_esn0 - trials;
+    const bool convincing = excess > 0 || size > convincing_size;
     return {found.start,
             bin,
             drift,
             phase,
             found.noise,
             std::max(square(size) - magnitude_bias, 1.F),
-            power(phase.sum) / length > convincing_esn0 + trials || size > convincing_size};
+            convincing,
+            convincing || excess > -misalignment_shortfall
+                ? static_cast<double>(parts_late(windows, tuned, phase)) / parts
+                : 0};
+}
+
+ridge_fit fit_aligned_ridge(const sample_view& view, const search_space& space, const ridge& found)
+{
+    const ridge_fit first = fit_ridge(view, space, found);
+    if (first.late == 0)
+        return first;
+    ridge moved = found;
+    moved.start += std::llrint(first.late * space.size);
+    moved.slope = first.slope();
+    moved.bin = first.bin + first.late * (space.chips + moved.slope);
+    const ridge_fit second = fit_ridge(view, space, moved);
+    return power(second.phase.sum) > power(first.phase.sum) ? second : first;
 }
 
 double upchirp_evidence(const sample_view& view, const search_space& space, const ridge_fit& fit,

@@ -17,11 +17,14 @@ struct ridge_fit {
     float esn0; ///< as these windows see it
     /// Whether noise would rarely give as much.
     bool convincing;
+    double late; ///< symbols by which the chirps start after the windows, if it may be a preamble
 
     double slope() const { return phase.rate - drift; }
 };
 
 ridge_fit fit_ridge(const sample_view& view, const search_space& space, const ridge& found);
+/// The same in windows that have been moved to fit the chirps.
+ridge_fit fit_aligned_ridge(const sample_view& view, const search_space& space, const ridge& found);
 
 /// The log likelihood that the window at `time` holds the frame's upchirp of a small `value`.
 double upchirp_evidence(const sample_view& view, const search_space& space, const ridge_fit& fit,

@@ -14,13 +14,10 @@ namespace gr::lora_dts {
 inline constexpr int ridge_rows = 8;
 inline constexpr int magnitude_cap = 255 / ridge_rows; ///< so that their sum fits in a byte
 
-/// Multiplies n samples, or their conjugates, by `reference`, and returns their energy. n is a
-/// multiple of 8, and `out` may be `samples`.
-float dechirp_window(const cf32* samples, bool conjugate, const cf32* reference, int n, cf32* out);
-
-/// Writes 2 n magnitudes, times `scale`: each bin's, and the one halfway to the next. n is a
-/// multiple of 4. `full` is sure to be written only where `capped` is at the cap.
-void quantise(const cf32* bins, int n, float scale, uint16_t* full, uint8_t* capped);
+/// Writes 2 n magnitudes, times `scale`: each bin's, and the one halfway to the next. It reads the
+/// bins from -1 to n + 1. `full` is sure to be written only where `capped` is at the cap.
+void quantise(const float* re, const float* im, int n, float scale, uint16_t* full,
+              uint8_t* capped);
 
 /// Rows of capped magnitudes, oldest first.
 using row_set = std::array<const uint8_t*, ridge_rows>;
@@ -42,14 +39,7 @@ struct row_line {
 /// Adds a line, and works out what it shares.
 void append_line(std::vector<row_line>& lines, const std::array<int, row_line::half>& shifts);
 
-/// Writes n values: pooled[j] is the largest of capped[2 j - 1] to capped[2 j + 2].
-void pool(const uint8_t* capped, int n, uint8_t* pooled);
-
-/// One line through pooled rows for every two of `lines`, whose shifts must be no more than one
-/// place apart. Its sum at j is at least that of either of them at 2 j and at 2 j + 1.
-std::vector<row_line> pooled_lines(const std::vector<row_line>& lines);
-
-inline constexpr int stretch = 128; ///< places that are summed at once: four AVX2 registers
+inline constexpr int stretch = 128; ///< places that are summed at once
 
 /// Writes for each of `count` stretches the largest sum along any of the lines. The first line
 /// shares nothing.

@@ -48,11 +48,12 @@ inline constexpr int symbols_to_header_end = 12;
 struct ridge {
     static constexpr int length = 8;
 
-    int64_t start;  ///< first sample of the last window
-    double bin;     ///< in that window: the carrier less the chips by which a chirp is late
-    double slope;   ///< bins per symbol
-    float strength; ///< the sum of its magnitudes over the noise's
-    float noise;    ///< power in one bin
+    int64_t start;        ///< first sample of the last window
+    double bin;           ///< in that window: the carrier less the chips by which a chirp is late
+    double slope;         ///< bins per symbol
+    float strength;       ///< the sum of its magnitudes over the noise's
+    float noise;          ///< power in one bin
+    bool goes_on = false; ///< it is only a sign of a long preamble, whose end is yet to come
 
     double middle_bin() const { return bin - slope * (length - 1) / 2; }
     /// Unlike the strength, it does not depend on how much of a strong signal counted as noise.

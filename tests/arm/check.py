@@ -13,6 +13,7 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 CAPTURES = ROOT.parent / "shared" / "data" / "captures"
 KERNEL = re.compile(r"^LORA_DTS_VECTORISED [^(]*?(\w+)\(", re.MULTILINE)
+LANES_KERNEL = re.compile(r"with_four_lanes<.*?(\w+)\((?!anonymous)")  # and the function it is of
 # Arithmetic on a whole register, or an interleaving load or store (ld2 to st4). Scalar code also
 # moves and clears such registers.
 NEON = re.compile(r"\t(?!mov|dup|ins|eor|orr|ld1|st1)\w+\t.*\bv\d+\.(2d|4s|8h|16b)")
@@ -23,15 +24,19 @@ FREQUENCY_TOLERANCE_HZ = 300  # The index rounds to 100 Hz, and the carriers dri
 
 def kernels(tree: Path) -> Iterator[tuple[bool, str]]:
     for source in sorted((ROOT / "lib").rglob("*.cc")):
-        if names := KERNEL.findall(source.read_text()):
-            relative = source.relative_to(ROOT / "lib")
-            built = tree / "lib" / "CMakeFiles" / "lora_dts_core.dir" / f"{relative}.o"
-            command = ["aarch64-linux-gnu-objdump", "--disassemble", "--demangle", built]
-            functions = subprocess.check_output(command, text=True).split("\n\n")
-            for name in names:
-                own = [text for text in functions if f"::{name}(" in text.partition("\n")[0]]
-                count = len(NEON.findall("".join(own)))
-                yield count > 0, f"{relative}: {name} has {count} NEON instructions"
+        text, relative = source.read_text(), source.relative_to(ROOT / "lib")
+        if "vectorised" not in text.lower():
+            continue
+        built = tree / "lib" / "CMakeFiles" / "lora_dts_core.dir" / f"{relative}.o"
+        command = ["aarch64-linux-gnu-objdump", "--disassemble", "--demangle", built]
+        functions = subprocess.check_output(command, text=True).split("\n\n")
+        heads = [code.partition("\n")[0] for code in functions]
+        for name in sorted({*KERNEL.findall(text), *LANES_KERNEL.findall("\n".join(heads))}):
+            own = [
+                code for code, head in zip(functions, heads, strict=True) if f"::{name}(" in head
+            ]
+            count = len(NEON.findall("".join(own)))
+            yield count > 0, f"{relative}: {name} has {count} NEON instructions"
 
 
 def captures(tree: Path, emulator: list[str]) -> Iterator[tuple[bool, str]]:

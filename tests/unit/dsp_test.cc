@@ -4,6 +4,7 @@
 #include "dsp/fft.h"
 #include "dsp/maths.h"
 #include "dsp/sample_queue.h"
+#include "dsp/wide_fft.h"
 
 namespace gr::lora_dts {
 namespace {
@@ -72,7 +73,7 @@ TEST(sample_view, has_zeros_outside_and_can_conjugate)
 
 TEST(fft, gives_the_sums_that_define_it_at_every_size_in_both_directions)
 {
-    for (const int size : {64, 128, 256, 512, 1024, 1280, 2048, 4096, 8192, 16384, 32768}) {
+    for (const int size : {16, 32, 64, 128, 256, 512, 1024, 1280, 2048, 4096, 8192, 16384, 32768}) {
         for (const fft::direction sign : {fft::forward, fft::inverse}) {
             fft transform(size, sign);
             generate(transform.in(), size, {0.1, 0.3, 0.9 / size});
@@ -83,6 +84,26 @@ TEST(fft, gives_the_sums_that_define_it_at_every_size_in_both_directions)
                     sum += transform.in()[i] * phasor(static_cast<double>(sign) * bin * i / size);
                 EXPECT_LT(std::abs(sum - std::complex<double>(spectrum[bin])), 0.01) << size;
             }
+        }
+    }
+}
+
+TEST(wide_fft, weighs_its_input_as_a_plain_product_would)
+{
+    const std::vector<cf32> x = scene(8, 9).samples;
+    for (const int size : {32, 64, 256, 2048}) {
+        const wide_fft& weighted = wide_fft::of_size(size);
+        const wide_fft::weights by = weighted.arrange(&x[size]);
+        for (const bool conjugate : {false, true}) {
+            fft plain(size);
+            for (int i = 0; i < size; i++)
+                plain.in()[i] = (conjugate ? std::conj(x[i + 1]) : x[i + 1]) * x[size + i];
+            plain.run();
+            std::vector<float> re(size), im(size);
+            EXPECT_NEAR(weighted.run_weighted(&x[1], conjugate, by, re.data(), im.data()),
+                        energy(&x[1], size), 1e-4 * size);
+            for (int k = 0; k < size; k++)
+                ASSERT_LT(magnitude(cf32(re[k], im[k]) - plain.out()[k]), 1e-3) << size;
         }
     }
 }

@@ -38,18 +38,15 @@ TEST(ridge_kernels, agree_with_plain_arithmetic)
 {
     const std::vector<cf32> x = scene(sf, 8).samples;
     constexpr int n = 600;
-    std::vector<cf32> product(n);
-    for (const bool conjugate : {false, true}) {
-        EXPECT_NEAR(dechirp_window(x.data(), conjugate, &x[n], n, product.data()),
-                    energy(x.data(), n), 0.1);
-        for (int i = 0; i < n; i++)
-            ASSERT_LT(magnitude(product[i] - (conjugate ? std::conj(x[i]) : x[i]) * x[n + i]),
-                      1e-4);
+    std::vector<float> re, im;
+    for (const cf32 each : x) {
+        re.push_back(each.real());
+        im.push_back(each.imag());
     }
     for (const float scale : {3.F, 20.F}) {
         std::vector<uint16_t> full(2 * n);
         std::vector<uint8_t> capped(2 * n);
-        quantise(&x[1], n, scale, full.data(), capped.data());
+        quantise(&re[1], &im[1], n, scale, full.data(), capped.data());
         for (int k = 0; k < 2 * n; k++) {
             const cf32* bin = &x[1 + k / 2];
             const cf32 between = (bin[0] - bin[1] + (bin[-1] - bin[2]) / 3.F) / std::sqrt(20.F / 9);
@@ -88,33 +85,6 @@ TEST(ridge_kernels, sum_along_lines_that_share_their_inner_rows)
     }
     largest_sums(rows, lines, stretches, tops.data());
     EXPECT_EQ(tops, wanted);
-}
-
-TEST(ridge_kernels, bound_the_sums_of_two_lines_by_one_through_pooled_rows)
-{
-    constexpr int margin = 32, places = 512, size = places + 2 * margin;
-    std::mt19937 random(1);
-    std::vector<uint8_t> levels(8 * size), pooled(8 * size / 2);
-    for (uint8_t& level : levels) // sparse, or a wrong neighbour would do as well
-        level = random() % 6 ? 0 : random() % (magnitude_cap + 1);
-    pool(&levels[2], 8 * size / 2 - 2, &pooled[1]);
-    row_set rows, pooled_rows;
-    for (int i = 0; i < 8; i++) {
-        rows[i] = &levels[i * size + margin];
-        pooled_rows[i] = &pooled[(i * size + margin) / 2];
-    }
-    std::vector<row_line> lines;
-    for (int slope = -9; slope <= 9; slope++)
-        append_line(lines, {slope / 7, 3 * slope / 7, 5 * slope / 7, slope});
-    const std::vector<row_line> fewer = pooled_lines(lines);
-    ASSERT_EQ(fewer.size(), 10U);
-    for (size_t line = 0; line < lines.size(); line++) {
-        std::array<uint8_t, places> sums{}, bounds{};
-        add_rows(rows, lines[line], 0, places, sums.data());
-        add_rows(pooled_rows, fewer[line / 2], 0, places / 2, bounds.data());
-        for (int k = 0; k < places; k++)
-            ASSERT_GE(bounds[k / 2], sums[k]) << "line " << line << " at " << k;
-    }
 }
 
 TEST(ridge_finder, gives_each_of_several_preambles_and_not_their_skirts)
@@ -196,6 +166,37 @@ TEST(ridge_fit, is_convinced_by_a_weak_preamble_and_seldom_by_noise)
         return fit_ridge(noise.view(), space_for(sf), each).convincing;
     });
     EXPECT_LT(convincing, static_cast<long>(found.size()) / 4);
+}
+
+TEST(ridge_fit, moves_its_windows_onto_chirps_that_are_early_or_late)
+{
+    for (const double late : {-0.25, -0.125, 0.0, 0.125, 0.25}) {
+        const sent_frame sent{4 + late, 16, 20.3};
+        const scene air = scene(sf, 60).add(sent);
+        ridge_finder finder(space_for(sf), 0.25);
+        finder.restart(air.view(), 11 * size);
+        const ridge found = finder.push(air.view(), 11 * size).at(0);
+        const ridge_fit fit = fit_aligned_ridge(air.view(), space_for(sf), found);
+        EXPECT_EQ(fit.start, (11 + late) * size);
+        EXPECT_NEAR(fit.bin, 20.3, 0.15);
+        EXPECT_NEAR(10 * std::log10(fit.esn0), 16, 1.2) << late;
+    }
+}
+
+TEST(acquisition, finds_a_faint_frame_midway_between_the_staggers)
+{
+    int found = 0;
+    for (unsigned seed = 0; seed < 200; seed++) {
+        const sent_frame sent{4.25, 8, 10, 0.05 * seed};
+        const scene air = scene(sf, 24, seed).add(sent);
+        bool placed = false;
+        for (const ridge& each : ridges_in(air))
+            for (const acquisition& place : acquire(air.view(), space_for(sf), each))
+                placed =
+                    placed || std::abs(static_cast<double>(place.origin) - air.origin(sent)) < 3;
+        found += placed;
+    }
+    EXPECT_GE(found, 187); // 180 in the windows of the search
 }
 
 TEST(acquisition, tells_carrier_from_delay)
