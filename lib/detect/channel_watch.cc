@@ -7,13 +7,14 @@ namespace gr::lora_dts {
 
 channel_watch::channel_watch(const detector_settings& settings)
     : d_input(settings.sample_rate, settings.bw_hz * settings.oversampling(), settings.offset_hz,
-              settings.bank),
-      d_both_polarities(!settings.invert_iq)
+              settings.bank)
 {
     for (const int sf : std::set<int>(settings.sfs.begin(), settings.sfs.end()))
         for (const bool inverted : {false, true})
             if (settings.invert_iq.value_or(inverted) == inverted)
                 d_listeners.emplace_back(settings, sf, inverted, d_counts);
+    for (size_t i = 0; !settings.invert_iq && i < d_listeners.size(); i++)
+        d_listeners[i].set_mirror(d_listeners[i ^ 1]);
 }
 
 void channel_watch::advance(const step& after_block)
@@ -52,9 +53,8 @@ void channel_watch::finish(const step& after_block)
 candidate_list channel_watch::take_complete()
 {
     candidate_list whole;
-    for (size_t i = 0; i < d_listeners.size(); i++)
-        d_listeners[i].take_complete(view(d_listeners[i]),
-                                     d_both_polarities ? &d_listeners[i ^ 1] : nullptr, whole);
+    for (listener& each : d_listeners)
+        each.take_complete(view(each), whole);
     return whole;
 }
 

@@ -40,7 +40,6 @@ private:
     front_end d_input;
     detector_statistics d_counts;
     std::deque<listener> d_listeners;
-    bool d_both_polarities;
     bool d_finished = false;
     int64_t d_seen = 0;
 };

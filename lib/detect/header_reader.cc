@@ -164,6 +164,12 @@ void header_reader::try_jumps(const sample_view& view)
         d_place.rough = false;
         d_place.by_phase = d_place.by_magnitude = found;
         d_follower.reset();
+        // The place may have been rough for another reason than a jump.
+        try_model(reader(view), d_space->model);
+        d_certain = d_certain && d_follower->format().preamble >= guide->preamble.upchirps;
+        if (d_certain)
+            return;
+        d_follower.reset();
         if (!(guide = read()))
             return;
     }

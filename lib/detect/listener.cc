@@ -23,6 +23,17 @@ constexpr float stopped_ratio = 8;
 constexpr int max_ridge_wait_symbols = 32;
 // From where the search waits at a frame back to the last preamble whose header lies under it.
 constexpr int recent_symbols = max_ridge_wait_symbols + max_used_preamble + symbols_to_header_end;
+// An idle search takes this many windows at once, while its rows and tables are in the cache. A
+// ridge must wait longer than that for its downchirps, so no frame is found later for it.
+constexpr int idle_batch_symbols = last_downchirp_time;
+
+/// Whether a ridge is weak, in noise of which much is frames of this power. It may be no more than
+/// their data. If it is more, it is found again once they are subtracted.
+bool masks(float power, const ridge& found, const search_space& space)
+{
+    return square(found.strength / ridge::length) <= readable_esn0 &&
+           power / static_cast<float>(space.chips) > masking_share * found.noise;
+}
 
 bool is_whole(const candidate& frame, const sample_view& view)
 {
@@ -82,12 +93,9 @@ void listener::open(const acquisition& place, bool first_search)
     d_open.back()->log("acquired at an Es/N0 of ", 10 * std::log10(place.esn0), " dB");
 }
 
-/// Whether a ridge is weak, in noise of which much is the stronger frames that are open over it. It
-/// may be no more than their data. If it is more, it is found again once they are subtracted.
-bool listener::masked(const ridge& found) const
+/// Of the stronger frames that are open over a ridge.
+float listener::power_over(const ridge& found) const
 {
-    if (square(found.strength / ridge::length) > readable_esn0)
-        return false;
     const int64_t header_end = found.start + int64_t{symbols_to_header_end} * d_space.size;
     const int64_t preamble_start = found.start - int64_t{ridge::length / 2} * d_space.size;
     float power = 0;
@@ -100,16 +108,36 @@ bool listener::masked(const ridge& found) const
                 square(header.place().amplitude) <
                     stopped_ratio * found.noise * static_cast<float>(d_space.chips))
                 power += square(header.place().amplitude);
-    return power / static_cast<float>(d_space.chips) > masking_share * found.noise;
+    return power;
 }
 
-/// Returns false if the ridge must wait for the header of the frame that it seems to be.
+/// Whether a preamble that would mask the ridge is near it, and has yet to show a header.
+bool listener::may_come_to_mask(const ridge& found) const
+{
+    const auto would = [&](int64_t sample, float amplitude) {
+        return std::abs(sample - found.start) < int64_t{symbols_to_header_end} * d_space.size &&
+               amplitude > found.amplitude() && masks(square(amplitude), found, d_space);
+    };
+    return std::any_of(d_ridges.begin(), d_ridges.end(),
+                       [&](const ridge& each) { return would(each.start, each.amplitude()); }) ||
+           find([&](const candidate& each) {
+               return each.header.state() == header_reader::status::reading &&
+                      would(each.header.place().origin, each.header.place().amplitude);
+           }) != nullptr;
+}
+
+/// Returns false if the ridge must wait for the header of a frame that it may be due to.
 bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
 {
     if (const candidate* frame =
             find([&](const candidate& each) { return each.explains(found.line); }))
         return frame->header.has_header();
-    if (masked(found)) {
+    // A preamble repeats, so it makes many weak ridges in the other polarity. They are held back
+    // only if the search will come again after it has been subtracted.
+    const listener* mirror = d_max_lag > 0 ? d_mirror : nullptr;
+    if (mirror && mirror->may_come_to_mask(found))
+        return false;
+    if (masks(power_over(found) + (mirror ? mirror->power_over(found) : 0), found, d_space)) {
         d_log(found.start, found.bin, "ridge: dropped: weak, and under stronger frames");
         return true;
     }
@@ -217,12 +245,17 @@ bool listener::waits() const
 
 void listener::search(const sample_view& view)
 {
+    if (d_open.empty() && !d_search.holds_any() &&
+        view.end < position() + int64_t{idle_batch_symbols} * d_space.size)
+        return;
     std::vector<ridge> found;
     d_search.advance(view, view.end - (waits() ? d_max_lag : 0), found);
     std::stable_sort(found.begin(), found.end(),
                      [](const ridge& a, const ridge& b) { return a.start < b.start; });
     for (const ridge& each : found) {
         d_long_preambles.see(view, each);
+        if (each.goes_on)
+            continue;
         add_ridge(each, each.start >= d_freed_end);
         d_recent.push_back(each);
     }
@@ -266,7 +299,8 @@ void listener::search_again(const sample_view& view, int64_t begin, int64_t end)
     std::vector<ridge> found;
     d_second_search->search(view, begin, std::min(end, view.end), found);
     for (const ridge& each : found)
-        add_ridge(each, false);
+        if (!each.goes_on)
+            add_ridge(each, false);
     d_tried.clear();
     acquire_ridges(view);
 }
@@ -277,7 +311,7 @@ bool listener::repeats(const candidate& frame) const
            nullptr;
 }
 
-void listener::take_complete(const sample_view& view, const listener* mirror, candidate_list& out)
+void listener::take_complete(const sample_view& view, candidate_list& out)
 {
     // An image lies on the other side of the input's centre.
     const double shift =
@@ -287,8 +321,9 @@ void listener::take_complete(const sample_view& view, const listener* mirror, ca
         if (!whole(*frame))
             continue;
         d_taken.push_back(frame);
-        if (mirror &&
-            mirror->find([&](const candidate& each) { return frame->is_image_of(each, shift); })) {
+        if (d_mirror && d_mirror->find([&](const candidate& each) {
+                return frame->is_image_of(each, shift);
+            })) {
             d_counts.images++;
             frame->log("dropped: the IQ image of a stronger frame");
         } else {

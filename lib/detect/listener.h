@@ -17,6 +17,8 @@ public:
     listener(const detector_settings& settings, int sf, bool inverted, detector_statistics& counts);
     listener(const listener&) = delete; // its candidates point into it
 
+    /// Makes the listener of the other polarity known, if there is one.
+    void set_mirror(const listener& other) { d_mirror = &other; }
     /// Works through the new samples.
     void advance(const sample_view& view);
     /// Lets the search wait, by up to this many samples, at a frame that is open alone. Whatever
@@ -27,8 +29,8 @@ public:
     bool go_back(const sample_view& view, int64_t begin, int64_t end);
     /// Looks again for preambles that end between two samples.
     void search_again(const sample_view& view, int64_t begin, int64_t end);
-    /// Moves out the frames that the view holds whole, but for the IQ images of `mirror`'s.
-    void take_complete(const sample_view& view, const listener* mirror, candidate_list& out);
+    /// Moves out the frames that the view holds whole, but for the IQ images of the mirror's.
+    void take_complete(const sample_view& view, candidate_list& out);
 
     /// Whether a frame is what was left of one already reported.
     bool repeats(const candidate& frame) const;
@@ -62,7 +64,8 @@ private:
     void open(const acquisition& place, bool first_search);
     void read_headers(const sample_view& view);
     void admit(candidate& frame);
-    bool masked(const ridge& found) const;
+    float power_over(const ridge& found) const;
+    bool may_come_to_mask(const ridge& found) const;
     /// The first of its candidates, open or taken, that passes a test.
     template <typename Test>
     candidate* find(Test test) const;
@@ -71,6 +74,7 @@ private:
     search_space d_space;
     candidate_log d_log;
     detector_statistics& d_counts;
+    const listener* d_mirror = nullptr;
     preamble_search d_search;
     long_preambles d_long_preambles;
     std::optional<preamble_search> d_second_search; ///< made when first needed

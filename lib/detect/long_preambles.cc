@@ -12,6 +12,7 @@ namespace {
 
 constexpr int max_gap_symbols = 2 * longest_held_ridge; // a weak preamble may miss a turn
 constexpr double same_line_bins = 3, slope_error = 0.15;
+constexpr float clearly_stronger = 1.3F; // than noise makes one stretch of a preamble seem
 constexpr int long_symbols = max_counted_preamble / 2; // the first samples are then still there
 
 } // namespace
@@ -31,7 +32,7 @@ bool long_preambles::continues(const run& known, const ridge& found) const
 
 int64_t long_preambles::find_onset(const sample_view& view, const ridge& first) const
 {
-    const ridge_fit fit = fit_ridge(view, d_space, first);
+    const ridge_fit fit = fit_aligned_ridge(view, d_space, first);
     int earliest = 0;
     double lead = 0;
     for (int time = -1; time > -max_gap_symbols - ridge::length; time--) {
@@ -41,7 +42,7 @@ int64_t long_preambles::find_onset(const sample_view& view, const ridge& first) 
             earliest = time;
         }
     }
-    return first.start + int64_t{earliest} * d_space.size;
+    return fit.start + int64_t{earliest} * d_space.size;
 }
 
 void long_preambles::see(const sample_view& view, const ridge& found)
@@ -55,11 +56,18 @@ void long_preambles::see(const sample_view& view, const ridge& found)
     if (known == d_runs.end())
         return d_runs.push_back({found, found});
 
-    // Of the views of one stretch, the strongest has the windows that fit the chirps best.
-    for (ridge* end : {&known->first, &known->last})
-        if (symbols_between(*end, found) < ridge::length ? found.amplitude() > end->amplitude()
-                                                         : end == &known->last)
-            *end = found;
+    // Of the views of one stretch, the strongest has the windows that fit the chirps best. The very
+    // first may also hold no more than the preamble's start.
+    const auto betters = [&](const ridge& end, int within_symbols, float by) {
+        return symbols_between(end, found) < within_symbols &&
+               found.amplitude() > by * end.amplitude();
+    };
+    if (betters(known->first, ridge::length, 1) ||
+        betters(known->first, max_gap_symbols, clearly_stronger))
+        known->first = found;
+    if (betters(known->last, ridge::length, 1) ||
+        symbols_between(known->last, found) >= ridge::length)
+        known->last = found;
     if (!known->onset && symbols_between(known->first, found) > long_symbols)
         known->onset = find_onset(view, known->first);
 }

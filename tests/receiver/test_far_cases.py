@@ -77,6 +77,15 @@ def test_a_long_preamble_is_counted_through_a_pass(preamble, esn0_db):
     assert frame["preamble"] == preamble
 
 
+def test_long_preambles_are_counted_wherever_they_start_and_end():
+    rng = np.random.default_rng(1)
+    for seed in range(60):
+        fmt = core.FrameFormat(sf=7, preamble=int(rng.integers(33, 200)))
+        lead = np.zeros(rng.integers(3000), np.complex64)
+        samples = core.Noise(seed).add(np.r_[lead, on_air(fmt, 250e3, esn0_db=60)], 1)
+        assert only_frame(hear(samples, fmt, 250e3))["preamble"] == fmt.preamble
+
+
 def test_sf12_at_7_8_khz_where_the_rate_changes_fastest():
     fmt = core.FrameFormat(sf=12, bw_hz=7812.5)
     rate, path = 2 * fmt.bw_hz, core.Trajectory.circular(550e3)

@@ -85,6 +85,23 @@ TEST(canceller, frees_a_frame_of_another_sf_and_polarity)
               payloads(sent));
 }
 
+TEST(canceller, reads_no_header_under_a_preamble_of_the_other_polarity_until_that_has_gone)
+{
+    frame_format inverted = format_of(sf);
+    inverted.invert_iq = true;
+    receiver_settings both = settings_for(sf);
+    both.invert_iq.reset();
+    long failed = 0;
+    for (unsigned seed = 0; seed < 10; seed++) {
+        const sent_frame strong{3.3 + 0.1 * seed, 35}, weak{4, 13, 9, 0, 2};
+        const reception heard =
+            receive(scene(sf, 120, seed).add(strong).add(weak, inverted).samples, both);
+        EXPECT_EQ(heard.good(), payloads({strong, weak}));
+        failed += heard.logged("no valid header");
+    }
+    EXPECT_LT(failed, 10);
+}
+
 TEST(canceller, reads_a_failed_frame_again_and_reports_it_once)
 {
     const std::vector<sent_frame> sent{{3.3, 15}, {28.1, 45, 30, 0, 2}};
