@@ -47,6 +47,14 @@ def test_the_table_names_the_satellite_and_its_commands_and_files_work(lora_dts_
     )
 
 
+def test_the_plot_numbers_senders_as_the_table_does(lora_dts_cli, band):
+    sent = [(b"x", 0.01 + 0.04 * i, 400e3 - 200e3 * i, 5, {"sf": 7}) for i in range(3)]
+    band(1e6, 0.2, *sent).tofile("air.raw")
+    lora_dts_cli("scan", "air.raw", *RAW, "--bw", "125k", "--plot", "band.svg")
+    drawn = Path("band.svg").read_text()
+    assert "1: SF7, 125 kHz at +0 kHz" in drawn and "3: SF7, 125 kHz at +400 kHz" in drawn
+
+
 def test_json_has_the_keys_of_rx_and_nothing_else_is_on_standard_output(lora_dts_cli, recording):
     piped = Path("air.raw").read_bytes()
     scanned = lora_dts_cli("scan", "-", *RAW, "--json", "--polarity", "normal", input=piped)

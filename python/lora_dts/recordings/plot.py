@@ -2,8 +2,9 @@
 """The figure of `rx --plot`: a waterfall with the frames marked, their Doppler, an estimate."""
 
 import importlib.util
+import itertools
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from .waterfall_plot import draw_waterfall
 
 MAX_FRAMES = 4000
 MAX_COURSES = 100  # Each has hundreds of points, and more would only overlap.
-MAX_SENDERS = 9  # of a scan, that get a name and a colour of their own
+MAX_SENDERS = 9  # of a scan, that get a colour of their own and a line in the legend
 
 
 class _Mark(NamedTuple):
@@ -34,6 +35,14 @@ class _Mark(NamedTuple):
     offset_hz: float
     doppler_hz: float
     bw_hz: float
+
+
+class Sender(NamedTuple):
+    """A transmitter that a scan has found."""
+
+    name: str
+    first_hz: float  # its carrier is drawn from this
+    number: Callable[[], int]  # in the scan's table, which is known only at the end
 
 
 class ReceptionPlot:
@@ -67,7 +76,7 @@ class ReceptionPlot:
         self._sink = SampleSink(sample_rate, self._write, self._set_time)
         self._lock = threading.Lock()
         self._marks: list[tuple[float, _Mark]] = []
-        self._senders: dict[str, tuple[float, float]] = {}  # where each is named: s and Hz
+        self._senders: dict[str, tuple[Sender, float, float]] = {}  # and where it is marked
         self._truth = truth
         self._estimator = estimator
         self._courses: list[tuple[float, _Mark, Course]] = []
@@ -115,15 +124,18 @@ class ReceptionPlot:
                 self._share /= 2
                 self._marks = [kept for kept in self._marks if kept[0] < self._share]
 
-    def add_scanned_frame(self, frame: Mapping[str, Any], sender: str, from_hz: float) -> None:
-        """Its sender's name is written on the waterfall, and its carrier drawn from `from_hz`."""
-        with self._lock:
-            if sender and len(self._senders) < MAX_SENDERS:
-                self._senders.setdefault(sender, (frame["start_s"], from_hz + frame["bw_hz"] / 2))
-        higher_hz = frame["offset_hz"] + frame["freq_offset_hz"] - from_hz
-        name = sender if sender in self._senders else "others"
+    def add_scanned_frame(self, frame: Mapping[str, Any], sender: Sender | None) -> None:
+        """Its sender's number is written over that one's first frame."""
+        at_hz = frame["offset_hz"] + frame["freq_offset_hz"]
+        name, from_hz = "others", sender.first_hz if sender else at_hz
+        if sender:
+            with self._lock:
+                place = frame["start_s"], at_hz + frame["bw_hz"] / 2
+                self._senders.setdefault(sender.name, (sender, *place))
+                if sender.name in itertools.islice(self._senders, MAX_SENDERS):
+                    name = sender.name
         self.add_frame(
-            {**frame, "satellite": name, "offset_hz": from_hz, "freq_offset_hz": higher_hz}
+            {**frame, "satellite": name, "offset_hz": from_hz, "freq_offset_hz": at_hz - from_hz}
         )
 
     def figure(self, predicted: Mapping[str, Curve] | None = None) -> Any:
@@ -140,16 +152,17 @@ class ReceptionPlot:
         above, below = run.subplots(2, sharex=True, height_ratios=(3, 2))
         outlines = {bad: [_box(mark) for mark in marks if mark.bad == bad] for bad in (False, True)}
         span_s = draw_waterfall(above, self._waterfall, self._chirps.trains(), outlines)
-        for name, (at_s, at_hz) in self._senders.items():
-            side = "right" if at_s > span_s / 2 else "left"
-            above.text(at_s, at_hz / 1e3, name, color="yellow", size="small", ha=side, va="bottom")
+        numbers = {name: sender.number() for name, (sender, *_) in self._senders.items()}
+        for name, (_, at_s, at_hz) in self._senders.items():
+            above.text(max(at_s, 0), at_hz / 1e3, numbers[name], color="yellow", va="bottom")
         center = "the centre" if self.center_hz is None else format_number(self.center_hz, "Hz")
         above.set_ylabel(f"Frequency from {center} (kHz)")
         curves = {"": self._truth} if self._truth else dict(predicted or {})
         kind = "true" if self._truth else "predicted"
-        _draw_doppler(below, marks, curves, span_s, kind)
-        if self._senders:
-            below.set_ylabel("Carrier, from the sender's first (kHz)")
+        if numbers:
+            _draw_senders(below, marks, numbers)
+        else:
+            _draw_doppler(below, marks, curves, span_s, kind)
         if frames:
             kept = [(course, self._reference(mark, curves)) for _, mark, course in self._courses]
             draw_estimates(frames, kept, self._estimator, kind)
@@ -183,6 +196,19 @@ def _box(mark: _Mark) -> list[tuple[float, float]]:
     high_khz = low_khz + mark.bw_hz / 1e3
     start_s, end_s = mark.start_s, mark.start_s + mark.duration_s
     return [(start_s, low_khz), (end_s, low_khz), (end_s, high_khz), (start_s, high_khz)]
+
+
+def _draw_senders(axes: Any, marks: list[_Mark], numbers: Mapping[str, int]) -> None:
+    good = [mark for mark in marks if not mark.bad]
+    for name in sorted({mark.label for mark in good}, key=lambda each: numbers.get(each, np.inf)):
+        points = np.array([(m.time_s, m.doppler_hz / 1e3) for m in good if m.label == name])
+        label = f"{numbers[name]}: {name}" if name in numbers else name
+        axes.plot(*points.T, "o", ms=3.5, label=label)
+    # The colour bars above leave that place free.
+    legend = axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=7.5, handlelength=0.5)
+    legend.set_in_layout(False)
+    axes.set_ylabel("Carrier, from the sender's first (kHz)")
+    axes.grid(alpha=0.3)
 
 
 def _draw_doppler(

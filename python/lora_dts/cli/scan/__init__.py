@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any
 
 from ...errors import InputError
-from ...outputs.base import carrier_hz
 from ...outputs.opening import OutputSettings
 from ...scan.transmitters import Transmitters
 from ...station.reception.diagnosis import Diagnosis
@@ -136,11 +135,14 @@ def _channel(args: argparse.Namespace) -> ScanChannel:
 
 
 def _draw(found: Transmitters, plot: Any, frame: Frame) -> None:
-    if not (sender := found.sender_of(frame)):
-        plot.add_scanned_frame(frame, "", carrier_hz(frame))
-        return
-    kind = f"SF{sender.sf}, {sender.bw_hz / 1e3:.4g} kHz" + ", inverted" * sender.invert_iq
-    plot.add_scanned_frame(frame, f"{kind} at {sender.first_hz / 1e3:+z.0f} kHz", sender.first_hz)
+    from ...recordings.plot import Sender
+
+    drawn = None
+    if sender := found.sender_of(frame):
+        kind = f"SF{sender.sf}, {sender.bw_hz / 1e3:.4g} kHz" + ", inverted" * sender.invert_iq
+        name = f"{kind} at {sender.first_hz / 1e3:+z.0f} kHz"
+        drawn = Sender(name, sender.first_hz, lambda: found.by_frequency().index(sender) + 1)
+    plot.add_scanned_frame(frame, drawn)
 
 
 def _leaves_standard_output(outputs: OutputSettings) -> bool:
