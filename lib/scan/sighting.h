@@ -3,6 +3,8 @@
 
 #include <gnuradio/lora_dts/frame.h>
 
+#include "detect/footprint.h"
+
 namespace gr::lora_dts {
 
 /// A frame as one of a scan's receivers read it. Its time and its stream are those of the input.
@@ -21,6 +23,13 @@ struct sighting {
     double end_s() const
     {
         return start_s() + time_on_air_s(read.info.format, read.info.payload_bytes);
+    }
+    footprint place() const
+    {
+        const frame_info& info = read.info;
+        return {info.format.sf, info.format.bw_hz, info.format.invert_iq,
+                info.time_s,    start_s(),         end_s(),
+                carrier_hz(),   info.level_dbfs,   info.stream.sample_rate};
     }
 };
 

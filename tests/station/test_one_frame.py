@@ -66,6 +66,7 @@ def test_an_iq_image_is_dropped_and_counted(rx_here, air, down_db):
 def test_a_readable_ghost_may_lie_anywhere_on_the_line_of_its_source(chips, copy):
     """As a channel 133 kHz away read Norbi's frames in a soak."""
     frame = {"payload": "01", "crc": "ok", "sf": 10, "bw_hz": 250e3, "invert_iq": False}
+    frame |= {"start_s": 0.96, "duration_s": 0.1}
     true = frame | {"time_s": 1, "offset_hz": 0, "freq_offset_hz": 0, "level_dbfs": -60}
     bins = chips if copy else 300
     seen = true | {"time_s": 1 + chips / 250e3, "offset_hz": bins * 250e3 / 1024, "level_dbfs": -62}
@@ -76,7 +77,13 @@ def test_a_readable_ghost_may_lie_anywhere_on_the_line_of_its_source(chips, copy
 def test_a_live_ghost_waits_for_the_frame_that_cancellation_frees_later():
     search = core.detector_settings(1e6, 10, 250e3)
     frame = {"payload": "01", "crc": "ok", "sf": 10, "bw_hz": 250e3, "invert_iq": False}
-    frame |= {"snr_db": 0, "duration_s": 0.1, "sample": 10**6, "sample_count": 10**5}
+    frame |= {
+        "snr_db": 0,
+        "start_s": 0.96,
+        "duration_s": 0.1,
+        "sample": 10**6,
+        "sample_count": 10**5,
+    }
     true = frame | {"time_s": 1, "offset_hz": 0, "freq_offset_hz": 0, "level_dbfs": -60}
     ghost = true | {"time_s": 1 + 256 / 250e3, "offset_hz": 133e3, "freq_offset_hz": -70.5e3}
     arbiter = Arbiter([search, search], prompt=True)

@@ -5,6 +5,8 @@
 
 #include <gnuradio/lora_dts/frame_scanner.h>
 
+#include "detect/footprint.h"
+
 using namespace gr::lora_dts;
 using namespace py::literals;
 
@@ -36,6 +38,15 @@ py::list frames_of(scanner& self, bool estimates, Work work)
 void bind_scan(py::module_& m, py::module_& core)
 {
     core.attr("_unknown_length") = unknown_length;
+
+    core.attr("_fainter_db") = fainter_db;
+    py::class_<footprint>(core, "_Footprint")
+        .def(py::init<int, double, bool, double, double, double, double, double>(), "sf"_a,
+             "bw_hz"_a, "invert_iq"_a, "time_s"_a, "start_s"_a, "end_s"_a, "carrier_hz"_a,
+             "level_dbfs"_a)
+        .def("at_place_of", &footprint::at_place_of, "source"_a, "mirrored"_a)
+        .def("on_line_of", &footprint::on_line_of, "source"_a, "mirrored"_a)
+        .def("could_come_of", &footprint::could_come_of, "source"_a, "spur_db"_a);
 
     py::class_<scan_settings>(core, "_ScanSettings")
         .def(py::init<>())
