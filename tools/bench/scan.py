@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import argparse
+import difflib
+import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -58,6 +60,13 @@ def extras(found: Sequence[Frame], sent: Sequence[Sent]) -> Counter[str]:
                 break
         else:
             counts["good" if good else "bad"] += 1
+            near = [each.payload.hex() for each in sent if each.format.sf == frame["sf"]]
+            print(
+                "extra:",
+                frame,
+                difflib.get_close_matches(frame["payload"], near, 1),
+                file=sys.stderr,
+            )
     return counts
 
 
