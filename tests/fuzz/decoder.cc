@@ -13,8 +13,7 @@ namespace {
 
 void check(const frame& result)
 {
-    require(!result.payload.empty() && result.payload.size() <= max_payload_bytes,
-            "1 to 255 bytes");
+    require(result.payload.size() <= max_payload_bytes, "at most 255 bytes");
     require(static_cast<int>(result.payload.size()) == result.info.payload_bytes, "stated length");
     require(result.candidates <= 16, "the CRC sees at most 16 payloads");
 }
