@@ -67,7 +67,7 @@ def from_tinygs(entries: list[dict[str, Any]], where: str) -> Satellite:
     return Satellite(
         name=next(iter(names), "") or text_of(Path(where).stem),
         transmitters=tuple(transmitters),
-        norad=int(norad) if 0 < norad < 1e9 and norad != 99999 else None,
+        norad=int(norad) if 0 < norad < 1e9 and norad % 1 == 0 and norad != 99999 else None,
         source="TinyGS settings",
         signature=filters.pop() if len(filters) == 1 else (),
     )
