@@ -15,8 +15,8 @@ CAPTURES = ROOT.parent / "shared" / "data" / "captures"
 KERNEL = re.compile(r"^LORA_DTS_VECTORISED [^(]*?(\w+)\(", re.MULTILINE)
 LANES_KERNEL = re.compile(r"with_four_lanes<.*?(\w+)\((?!anonymous)")  # and the function it is of
 # Arithmetic on a whole register, or an interleaving load or store (ld2 to st4). Scalar code also
-# moves and clears such registers.
-NEON = re.compile(r"\t(?!mov|dup|ins|eor|orr|ld1|st1)\w+\t.*\bv\d+\.(2d|4s|8h|16b)")
+# moves such registers.
+NEON = re.compile(r"\t(?!mov|dup|ins|orr|ld1|st1)\w+\t.*\bv\d+\.(2d|4s|8h|16b)")
 # The stored type, its zero and its full scale.
 FORMATS = {"cu8": ("u1", 127.5, 128), "cs8": ("i1", 0, 128), "cf32": ("<f4", 0, 1)}
 FREQUENCY_TOLERANCE_HZ = 300  # The index rounds to 100 Hz, and the carriers drift.
