@@ -238,6 +238,15 @@ frame decode(const soft_frame& input, double max_wrong_chance)
     return received;
 }
 
+frame decode_unweighed(const soft_frame& input)
+{
+    std::vector<block_list> blocks = list_blocks(input);
+    for (block_list& each : blocks)
+        each.likelihoods.reset();
+    std::vector<size_t> ranks;
+    return choose_payload(blocks, input.info, ranks);
+}
+
 frame decode(const soft_frame& input) { return decode(input, default_max_wrong_chance); }
 
 frame decode_symbols(const std::vector<uint16_t>& symbols, frame_format format, int payload_bytes)

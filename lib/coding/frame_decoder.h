@@ -35,6 +35,10 @@ bool is_doubtful(const frame& received, double max_wrong_chance);
 /// Marks it as bad if so.
 void withhold_if_doubtful(frame& received, double max_wrong_chance);
 
+/// The payload that `decode` would choose. It is never withheld, and its chance of being wrong is
+/// not to be used: weighing the rivals is a third of the work on a damaged frame.
+frame decode_unweighed(const soft_frame& input);
+
 /// The candidates of each block.
 std::vector<block_list> list_blocks(const soft_frame& input);
 

@@ -4,6 +4,7 @@
 #include <gnuradio/lora_dts/coding.h>
 #include <gnuradio/lora_dts/waveform.h>
 
+#include "coding/frame_decoder.h"
 #include "dsp/check.h"
 #include "dsp/kernels.h"
 
@@ -167,7 +168,7 @@ trial_outcome trial::send(estimator& doppler, uint64_t seed, uint64_t index)
             continue;
         const soft_frame soft = demodulate(doppler.compensate(found));
         // The paper counts every right payload, however unsure of it the decoder was.
-        const frame decoded = decode(soft, d_config.physical ? default_max_wrong_chance : 1);
+        const frame decoded = d_config.physical ? decode(soft) : decode_unweighed(soft);
         outcome = {count_errors(symbols, strongest_symbols(soft), format),
                    decoded.crc == crc_status::bad || decoded.payload != payload, false};
         if (!outcome.lost)
