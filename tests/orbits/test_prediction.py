@@ -5,6 +5,8 @@ from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
+import sgp4.api
+import sgp4.model
 from gnuradio.lora_dts import core
 from gnuradio.lora_dts.cli.common import orbit_options
 from gnuradio.lora_dts.errors import InputError
@@ -61,7 +63,9 @@ def test_a_pass_under_way_is_whole(orbit):
     assert orbit.look([one.rise_unix_s, one.set_unix_s]).elevation_deg == pytest.approx(0, abs=1e-3)
 
 
-def test_a_satellite_that_never_sets_or_never_rises(orbit):
+@pytest.mark.parametrize("propagator", [sgp4.api.Satrec, sgp4.model.Satrec], ids=["own", "python"])
+def test_a_satellite_that_never_sets_or_never_rises(orbit, monkeypatch, propagator):
+    monkeypatch.setattr(sgp4.api, "Satrec", propagator)
     fixed = replace(orbit.elements, revolutions_per_day=1.0027, inclination_deg=0.01)
     counts = [len(Orbit(fixed, Station(0, lon)).passes(EPOCH, 86400)) for lon in (140, -40)]
     assert counts == [1, 0]

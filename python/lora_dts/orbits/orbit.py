@@ -131,6 +131,8 @@ class Orbit(Prediction):
     def _teme_km(self, unix_s: Array) -> Array:
         from sgp4.api import SGP4_ERRORS
 
+        if not unix_s.size:  # Without its compiled part, as in Debian 12, sgp4 fails on no times.
+            return np.empty((0, 3))
         days, seconds = np.divmod(unix_s, _DAY_S)
         errors, teme_km, _ = self._satrec.sgp4_array(days + _UNIX_EPOCH_JD, seconds / _DAY_S)
         if (failed := np.flatnonzero(errors | np.isnan(teme_km[:, 0]))).size:
