@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The command that makes the paper's figures and tables."""
 
+import argparse
+
 import pytest
+from gnuradio.lora_dts.cli import reproduce
+from gnuradio.lora_dts.studies.grid import Point
 from gnuradio.lora_dts.studies.paper import illustrations
 from gnuradio.lora_dts.studies.paper.contents import CONTENTS
 from gnuradio.lora_dts.studies.paper.experiments import Effort
@@ -47,6 +51,22 @@ def test_a_folder_resumes_its_own_run_and_refuses_another(tmp_path, lora_dts_cli
     assert "already holds 100%" in lora_dts_cli(*command, 2).stderr
     refused = lora_dts_cli(*command, 3, check=False)
     assert refused.returncode == 2 and "other settings" in refused.stderr
+
+
+def test_a_point_that_figures_share_is_sent_once_and_counts_the_same(tmp_path, monkeypatch):
+    sent, send = [], Point.send
+    monkeypatch.setattr(
+        Point, "send", lambda point, *rest: sent.append(point) or send(point, *rest)
+    )
+    reproduce.add_arguments(parser := argparse.ArgumentParser())
+    for names in ("ldro", "position,ldro"):
+        sent.clear()
+        options = ["--frames", "1", "--only", names, "--out", str(tmp_path / names)]
+        assert reproduce.run(parser.parse_args(options)) == 0
+    slow = [point for point in sent if point.sf == 12]  # Each of these is one batch.
+    assert len(slow) == len(set(slow)) > 0
+    alone, after = (read_results(path) for path in tmp_path.glob("*/ldro-counts.csv"))
+    assert alone == after
 
 
 def test_a_users_own_file_is_not_replaced(tmp_path, lora_dts_cli):

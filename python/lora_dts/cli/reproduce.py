@@ -10,10 +10,12 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import NewFile, NewPlot, writing
+from ..studies.counts import Counts
+from ..studies.grid import Point
 from ..studies.paper.contents import CONTENTS
 from ..studies.paper.experiments import FULL_FRAMES, QUICK_FRAMES, Effort
 from ..studies.paper.scenario import Table
-from ..studies.results import FORMAT_VERSION
+from ..studies.results import FORMAT_VERSION, write_results
 from ..studies.trial import MODELS
 from .common import sweep_runner, values
 from .common.columns import print_columns
@@ -81,9 +83,16 @@ def run(args: argparse.Namespace) -> int:
         jobs.append((item, experiment, sweep, counts_path, output))
     NewFile(folder / _RECORD, overwrite=True).write(record.encode())
 
+    known: dict[Point, Counts] = {}  # A quarter of the work is on points that figures share.
     for item, experiment, sweep, counts_path, output in jobs:
-        if sweep and (status := sweep_runner.finish(sweep, counts_path, args)):
-            return status
+        # A finished file may be another version's, so its counts are not passed on.
+        if sweep and sweep.points_done() < len(sweep.points):
+            sweep.reuse(known)
+            if sweep.points_done():
+                write_results(counts_path, sweep.rows())
+            if status := sweep_runner.finish(sweep, counts_path, args):
+                return status
+            known.update(zip(sweep.points, sweep.counts, strict=True))
         rows = sweep.rows() if sweep else []
         made = experiment.present(dict(zip(experiment.points, rows, strict=True)))
         if isinstance(output, NewPlot):

@@ -7,7 +7,7 @@ import math
 import random
 import time
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent import futures
 from dataclasses import dataclass, field
 
@@ -54,6 +54,10 @@ class Sweep:
 
     def points_done(self) -> float:
         return sum(map(Point.share_done, self.points, self.counts))
+
+    def reuse(self, known: Mapping[Point, Counts]) -> None:
+        """Takes the counts of points that another sweep has finished. It would count the same."""
+        self.counts = list(map(known.get, self.points, self.counts))
 
     def run(
         self,
