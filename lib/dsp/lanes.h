@@ -113,16 +113,34 @@ constexpr int in_turn(int lane, int length)
     return lane % 2 * length + upper * length / 2 + lane / 2;
 }
 
+inline constexpr int block = 4; // lanes within which shuffles are cheapest
+
+/// alternate_groups<1, odd>, within each block.
+template <int odd>
+constexpr int alternate_in_blocks(int lane, int length)
+{
+    return lane % block / 2 * length + lane / block * block + lane % 2 * 2 + odd;
+}
+
 template <int upper>
 constexpr int half_of(int lane, int length)
 {
     return upper * length / 2 + lane;
 }
 
+constexpr int end_to_end(int lane, int /*length*/) { return lane; }
+
 template <int distance>
 constexpr int partner(int lane, int /*length*/)
 {
     return lane ^ distance;
+}
+
+template <int lanes>
+floats<lanes> load_halves(const void* low, const void* high)
+{
+    return shuffle<end_to_end>(load<floats<lanes / 2>>(low), load<floats<lanes / 2>>(high),
+                               std::make_integer_sequence<int, lanes>());
 }
 
 /// Exchanges I and Q of each sample.
@@ -193,9 +211,17 @@ struct split_samples {
 
     static split_samples from_pairs(const cf32* first)
     {
-        const auto low = load<floats<lanes>>(first), high = load<floats<lanes>>(first + lanes / 2);
-        return {shuffle<alternate_groups<1, 0>>(low, high),
-                shuffle<alternate_groups<1, 1>>(low, high)};
+        if constexpr (lanes == 2 * block) { // AVX2 is slow to shuffle between its two blocks.
+            const auto low = load_halves<lanes>(first, first + 4),
+                       high = load_halves<lanes>(first + 2, first + 6);
+            return {shuffle<alternate_in_blocks<0>>(low, high),
+                    shuffle<alternate_in_blocks<1>>(low, high)};
+        } else {
+            const auto low = load<floats<lanes>>(first),
+                       high = load<floats<lanes>>(first + lanes / 2);
+            return {shuffle<alternate_groups<1, 0>>(low, high),
+                    shuffle<alternate_groups<1, 1>>(low, high)};
+        }
     }
 
     void to_pairs(cf32* first) const

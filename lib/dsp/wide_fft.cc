@@ -15,7 +15,6 @@ namespace {
 
 constexpr int least_size = 32;
 constexpr long cached_bytes = 16384; // all levels of so much are done before the next is begun
-constexpr int block = 4;             // lanes within which shuffles are cheapest
 
 template <int lanes>
 using row = split_samples<lanes>;
@@ -156,13 +155,6 @@ void transform_all(float* x, long count)
         }
     };
     vectorised(kernel, with.lanes);
-}
-
-/// alternate_groups<1, odd>, within each block.
-template <int odd>
-constexpr int alternate_in_blocks(int lane, int length)
-{
-    return lane % block / 2 * length + lane / block * block + lane % 2 * 2 + odd;
 }
 
 /// Transposes a square of `size` rows, whose elements the patterns deal out alternately.
