@@ -134,7 +134,7 @@ bool listener::try_ridge(const sample_view& view, const waiting_ridge& found)
         return frame->header.has_header();
     // A preamble repeats, so it makes many weak ridges in the other polarity. They are held back
     // only if the search will come again after it has been subtracted.
-    const listener* mirror = d_max_lag > 0 ? d_mirror : nullptr;
+    const listener* mirror = searches_after_subtraction() ? d_mirror : nullptr;
     if (mirror && mirror->may_come_to_mask(found))
         return false;
     if (masks(power_over(found) + (mirror ? mirror->power_over(found) : 0), found, d_space)) {
@@ -172,6 +172,8 @@ void listener::acquire_ridges(const sample_view& view)
 
 void listener::add_ridge(const ridge& found, bool first_search)
 {
+    if (found.goes_on)
+        return;
     d_ridges.insert(
         std::find_if(d_ridges.begin(), d_ridges.end(),
                      [&](const ridge& other) { return other.amplitude() < found.amplitude(); }),
@@ -254,8 +256,6 @@ void listener::search(const sample_view& view)
                      [](const ridge& a, const ridge& b) { return a.start < b.start; });
     for (const ridge& each : found) {
         d_long_preambles.see(view, each);
-        if (each.goes_on)
-            continue;
         add_ridge(each, each.start >= d_freed_end);
         d_recent.push_back(each);
     }
@@ -299,8 +299,7 @@ void listener::search_again(const sample_view& view, int64_t begin, int64_t end)
     std::vector<ridge> found;
     d_second_search->search(view, begin, std::min(end, view.end), found);
     for (const ridge& each : found)
-        if (!each.goes_on)
-            add_ridge(each, false);
+        add_ridge(each, false);
     d_tried.clear();
     acquire_ridges(view);
 }

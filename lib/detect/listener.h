@@ -56,6 +56,7 @@ private:
         bool first_search;
     };
 
+    bool searches_after_subtraction() const { return d_max_lag > 0; }
     bool waits() const;
     void search(const sample_view& view);
     void add_ridge(const ridge& found, bool first_search);
