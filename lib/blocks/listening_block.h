@@ -62,10 +62,11 @@ private:
 
     size_t take(const cf32* samples, size_t n, const std::vector<gr::tag_t>& tags) override
     {
-        // A frame waits for the rest of the samples that were taken with it.
-        constexpr double most_s = 0.05;
-        n = std::min(n, static_cast<size_t>(most_s * d_sample_rate) + 1);
         adopt_next_search();
+        // A frame waits for the rest of the samples that were taken with it. Frames that come out
+        // together wake the next block once, and share what it has in the cache.
+        const double most_s = d_now->settings.live ? 0.05 : 0.25;
+        n = std::min(n, static_cast<size_t>(most_s * d_sample_rate) + 1);
         constexpr double longest_frame_chips = 1 << 22;
         const double memory_s =
             longest_frame_chips / d_now->settings.bw_hz + d_now->settings.longest_delay_s();
