@@ -35,11 +35,11 @@ replica::replica(const chirp_reader& reader, const std::vector<known_chirp>& chi
             const int next = std::min((band + 1) * band_chips - sent.value, each.chips);
             const int64_t end = sample_at(next);
             if (const span piece = span{std::exchange(begin, end), end} & where; piece.size() > 0) {
-                d_spans.push_back(piece);
-                pieces.push_back(
-                    {static_cast<int>(d_chirps.size()) - 1,
-                     sent.down ? gain_bands - 1 - band % gain_bands : band % gain_bands,
-                     static_cast<float>(piece.size()), 0, each.shared});
+                d_spans.emplace_back() = {piece.begin, piece.end};
+                pieces.emplace_back() = {static_cast<int>(d_chirps.size()) - 1,
+                                         sent.down ? gain_bands - 1 - band % gain_bands
+                                                   : band % gain_bands,
+                                         static_cast<float>(piece.size()), 0, each.shared};
             }
             chip = next;
         }
@@ -93,13 +93,15 @@ void replica::subtract(copy& which, residual& samples, bool proven) const
     std::vector<piece_gain> measured = which.pieces;
     double unexplained = 0, count = 1e-30;
     for_each_piece(which, samples.held(), [&](size_t i, const span& part, const cf32* unit) {
-        const cf32* x = samples.read(part.begin);
         const auto size = static_cast<float>(part.size());
-        const cf32 mean = correlate(x, unit, part.size()) / size;
+        const cf32 mean = correlate(samples.read(part.begin), unit, part.size()) / size;
         measured[i].gain += mean;
-        unexplained += lora_dts::energy(x, part.size()) - power(mean) * size;
+        unexplained -= power(mean) * size;
         count += size - 1;
     });
+    for (const drawn_chirp& drawn : d_chirps)
+        if (const span part = drawn.where & samples.held(); part.size() > 0)
+            unexplained += lora_dts::energy(samples.read(part.begin), part.size());
     // At the worst, all that is left lies inside the channel.
     fit_gains(measured, d_oversampling * static_cast<float>(std::max(unexplained, 0.0) / count),
               proven);

@@ -19,31 +19,34 @@ inline constexpr int max_lanes = 16;
 template <int lanes>
 using width = std::integral_constant<int, lanes>;
 
+// Each of these copies the kernel, so that what it has captured stays in registers. Passed by value
+// it would be copied in wider pieces than it was written in, which stalls for longer than a short
+// kernel takes.
 #ifdef LORA_DTS_CHOOSES_INSTRUCTIONS
 template <typename Kernel>
 [[gnu::target("avx512f,avx512bw,avx512dq,avx512vl,fma"), gnu::flatten]] auto
-with_avx512(Kernel kernel)
+with_avx512(const Kernel& kernel)
 {
-    return kernel(width<16>());
+    return Kernel(kernel)(width<16>());
 }
 
 template <typename Kernel>
-[[gnu::target("avx2,fma"), gnu::flatten]] auto with_avx2(Kernel kernel)
+[[gnu::target("avx2,fma"), gnu::flatten]] auto with_avx2(const Kernel& kernel)
 {
-    return kernel(width<8>());
+    return Kernel(kernel)(width<8>());
 }
 #endif
 
 template <typename Kernel>
-[[gnu::flatten, gnu::noinline]] auto with_four_lanes(Kernel kernel)
+[[gnu::flatten, gnu::noinline]] auto with_four_lanes(const Kernel& kernel)
 {
-    return kernel(width<4>());
+    return Kernel(kernel)(width<4>());
 }
 
 /// Returns kernel(width<lanes>), compiled with all that it calls for the instructions of that
 /// width.
 template <typename Kernel>
-auto vectorised(Kernel kernel, [[maybe_unused]] int lanes = widest_lanes())
+auto vectorised(const Kernel& kernel, [[maybe_unused]] int lanes = widest_lanes())
 {
 #ifdef LORA_DTS_CHOOSES_INSTRUCTIONS
     if (lanes == 16)
