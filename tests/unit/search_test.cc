@@ -114,6 +114,32 @@ TEST(ridge_finder, takes_four_strong_peaks_in_a_row_for_a_piece_of_one)
     EXPECT_GT(found[0].strength, 30);
 }
 
+TEST(ridge_finder, loses_few_of_the_weakest_ridges_by_trying_every_second_slope_first)
+{
+    constexpr double fast_hz_s = 250e3; // a bin per symbol
+    const search_space space(format_of(sf), 2, 20e3, fast_hz_s);
+    ridge_finder usual(space, 0), thorough(space, 0);
+    thorough.drop_threshold();
+    std::vector<float> found, passed_over;
+    constexpr int trials = 1000;
+    for (int i = 0; i < trials; i++) {
+        scene air = scene(sf, 14, i).add({4, 4});
+        const double slope = (2.0 * i / trials - 1) * space.max_slope();
+        mix(air.samples.data(), air.samples.data(), air.samples.size(),
+            {0, 0, slope / size / size});
+        usual.restart(air.view(), 11 * size);
+        thorough.restart(air.view(), 11 * size);
+        const float best = thorough.push(air.view(), 11 * size).at(0).strength;
+        (usual.push(air.view(), 11 * size).empty() ? passed_over : found).push_back(best);
+    }
+    ASSERT_GT(passed_over.size(), trials / 10U);
+    ASSERT_GT(found.size(), trials / 2U);
+    const float threshold = *std::min_element(found.begin(), found.end());
+    const auto lost = std::count_if(passed_over.begin(), passed_over.end(),
+                                    [&](float strength) { return strength >= threshold; });
+    EXPECT_LE(lost, static_cast<long>(found.size()) / 20); // with no allowance, one in seven
+}
+
 TEST(preamble_search, holds_a_ridge_until_the_preamble_ends)
 {
     frame_format format = format_of(sf);
