@@ -2,6 +2,7 @@
 #include "track/path_choice.h"
 
 #include <map>
+#include <utility>
 
 namespace gr::lora_dts {
 namespace {
@@ -10,13 +11,27 @@ namespace {
 // the next value. Near a jump about one in a hundred is.
 constexpr double unchecked_block_doubt = 0.05;
 constexpr double least_jump_bins = 0.5;
+// The search tries every nearer jump, but a further one only from its likeliest paths.
+constexpr double far_jump_bins = 2.5;
+constexpr double same_size_bins = 1;
 
 /// Later blocks confirm where the offset ends up, so only the last jump in a block is free.
+///
+/// A far jump of a new size casts doubt on any jump before it, however small, and so counts twice.
+/// Such a pair is what is left of a single jump whose true path the search has lost, when the
+/// blocks between them pass their parity by chance.
 bool has_unchecked_block(const std::vector<peak_paths::step>& steps, const frame_format& format)
 {
     int jumps = 0, parity = 0;
+    bool has_jumped = false;
+    double last_size = 0;
     for (auto each = steps.begin() + 1; each != steps.end(); ++each) {
-        jumps += std::abs(each->offset - each[-1].offset - each[-1].slope) > least_jump_bins;
+        const double size = each->offset - each[-1].offset - each[-1].slope;
+        if (std::abs(size) > least_jump_bins) {
+            const bool is_new = std::abs(size - std::exchange(last_size, size)) > same_size_bins;
+            jumps += has_jumped && is_new && std::abs(size) > far_jump_bins ? 2 : 1;
+        }
+        has_jumped = has_jumped || (each->jumped && parity > 0);
         if (!each->ends_block)
             continue;
         if (parity > 0 && jumps > parity)

@@ -43,11 +43,19 @@ def test_the_stages_follow_steps_too():
     assert received(link, 5, cancel=False) == 1
 
 
-def test_a_peak_that_lost_samples_have_pulled_gives_no_wrong_payload_without_a_crc():
+@pytest.mark.parametrize(
+    ("loss", "seed", "hard"),
+    [
+        ("lost-samples", 1, {27, 71, 185, 408, 518, 746, 1373, 2309, 2699}),
+        ("lost-in-data", 2, {1769}),  # It fits as a slip of half a bin, and then a far jump.
+    ],
+)
+def test_a_peak_that_lost_samples_have_pulled_gives_no_wrong_payload_without_a_crc(
+    loss, seed, hard
+):
     """These frames have one, at the jump or just after it, that fits a wrong block well."""
-    hard = {27, 71, 185, 408, 518, 746, 1373, 2309, 2699}
-    link = under(LINKS["sf7-zenith"], "no-crc+lost-samples")
-    for index, sent in enumerate(send(link, -3.8, max(hard) + 1, seed=1)):
+    link = under(LINKS["sf7-zenith"], f"no-crc+{loss}")
+    for index, sent in enumerate(send(link, -3.8, max(hard) + 1, seed)):
         if index in hard:
             (frame,) = core.Receiver(RATE, 7, freq_hz=link.freq_hz).finish(sent.samples)
             assert frame["crc"] == "bad" or frame["payload"] == sent.payload.hex(), index
