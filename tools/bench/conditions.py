@@ -93,15 +93,35 @@ def _any_moment(link: Link, samples: Samples, rng: Generator) -> int:
     return int(end - min(length, end) * rng.random())
 
 
+def _lose(link: Link, samples: Samples, rng: Generator, least: float = 1) -> None:
+    at = _any_moment(link, samples, rng)
+    count = round(_any_scale(rng, least, 0.8 * link.format.chips))
+    samples[at:-count] = samples[at + count :].copy()
+
+
+def _last_symbols(link: Link, samples: Samples, count: int) -> Samples:
+    return samples[-(count + 1) * 2 * link.format.chips :]
+
+
 def lost_samples(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
     """From one sample to 0.4 of a symbol is missing."""
-    at, count = _any_moment(link, samples, rng), round(_any_scale(rng, 1, 0.8 * link.format.chips))
-    samples[at:-count] = samples[at + count :].copy()
+    _lose(link, samples, rng)
+
+
+def samples_lost_in_data(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """The same after the downchirps."""
+    symbols = core.symbol_count(link.format, link.payload_bytes)
+    _lose(link, _last_symbols(link, samples, symbols), rng)
 
 
 def samples_lost_late(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
     """The same in the last five symbols, where LoRa's CRC is nearly blind."""
-    lost_samples(link, samples[-6 * 2 * link.format.chips :], times_s, rng)
+    _lose(link, _last_symbols(link, samples, 5), rng)
+
+
+def much_lost_late(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
+    """From 0.1 to 0.4 of a symbol is missing in the last four."""
+    _lose(link, _last_symbols(link, samples, 4), rng, least=0.2 * link.format.chips)
 
 
 def gain_step(link: Link, samples: Samples, times_s: Times, rng: Generator) -> None:
@@ -161,8 +181,12 @@ JUMPS: dict[str, dict[str, Any]] = {
     "phase-jump": {"before_noise": phase_jump},
 }
 
-# The worst moment for one. It is for counting wrong payloads.
-LATE_JUMPS: dict[str, dict[str, Any]] = {"lost-late": {"before_noise": samples_lost_late}}
+# The worst moments for one. They are for counting wrong payloads.
+LATE_JUMPS: dict[str, dict[str, Any]] = {
+    "lost-in-data": {"before_noise": samples_lost_in_data},
+    "lost-late": {"before_noise": samples_lost_late},
+    "much-lost-late": {"before_noise": much_lost_late},
+}
 
 
 def under(link: Link, condition: str) -> Link:

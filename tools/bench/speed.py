@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measures the CPU time and memory of `lora-dts rx`, and prints the tables of docs/results.md.
+"""Measures the CPU time, memory and delay of `lora-dts rx`, for the tables of docs/results.md.
 
 gr-lora_sdr runs on the same files if Python can import it, and lorarx if it is on the PATH.
 """
@@ -16,6 +16,7 @@ import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+import delay
 import numpy as np
 from gnuradio.lora_dts import core
 from process import LORA_DTS, Run, print_table, run, rx, with_peak_memory
@@ -158,7 +159,8 @@ def scaling(path: Path, args: argparse.Namespace) -> Iterator[list[object]]:
             ]
 
 
-TABLES = {
+Rows = Callable[[Path, argparse.Namespace], Iterator[list[object]]]
+TABLES: dict[str, tuple[list[str], Rows]] = {
     "peers": (
         ["SF", "Input", "gr-lora_dts", "gr-lora_sdr", "Ratio", "lorarx", "Ratio"],
         against_peers,
@@ -168,6 +170,7 @@ TABLES = {
         ["SF", "MS/s", "Seconds", "Frames", "CPU s", "Times real time", "Peak MB"],
         scaling,
     ),
+    "delay": (delay.HEAD, lambda _path, _args: delay.rows()),
 }
 
 
