@@ -4,10 +4,10 @@
 from __future__ import annotations
 
 import json
-import subprocess
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from subprocess import PIPE, Popen
 from typing import IO
 
 import numpy as np
@@ -46,15 +46,17 @@ def delays_s(sent: core.FrameFormat, sf: object) -> list[float]:
 
     command = [str(word) for word in rx("-", _RATE, sf, _BW_HZ, "--live", "--quiet")]
     with (
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child,
+        Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as child,
         ThreadPoolExecutor(1) as reader,
     ):
-        assert child.stdin and child.stdout
+        assert child.stdin and child.stdout and child.stderr
         arrivals = reader.submit(_arrivals, child.stdout)
         with child.stdin:
             for transfer in Paced(pieces(), _RATE):
                 child.stdin.write(transfer.data)
                 child.stdin.flush()
+        if child.wait():
+            raise SystemExit(child.stderr.read().decode())
         return [at_s - ends_s[name] for name, at_s in arrivals.result().items() if name in ends_s]
 
 
