@@ -4,6 +4,7 @@
 #include <gnuradio/lora_dts/demodulate.h>
 
 #include "track/cut_ending.h"
+#include "track/half_step.h"
 #include "track/jump_reader.h"
 #include "track/late_jump.h"
 
@@ -171,8 +172,10 @@ bool frame_reader::settle(frame_reading& best, const std::vector<double>& jump_o
     const auto decodes_surely = [&](std::vector<block_list> blocks) {
         best.decoded = decode_blocks(std::move(blocks), info);
         frame& received = best.decoded.received;
-        if (!jump_odds.empty())
+        if (!jump_odds.empty()) {
             add_track_doubt(received, late_jump_doubt(best, jump_odds));
+            add_track_doubt(received, half_step_doubt(best));
+        }
         if (!jump_odds.empty() || follower.guided())
             add_track_doubt(received, cut_ending_doubt(d_reader, best));
         return !is_doubtful(received, default_max_wrong_chance) &&

@@ -2,7 +2,6 @@
 #include "track/path_choice.h"
 
 #include <map>
-#include <utility>
 
 namespace gr::lora_dts {
 namespace {
@@ -11,35 +10,33 @@ namespace {
 // the next value. Near a jump about one in a hundred is.
 constexpr double unchecked_block_doubt = 0.05;
 constexpr double least_jump_bins = 0.5;
-// The search tries every nearer jump, but a further one only from its likeliest paths.
-constexpr double far_jump_bins = 2.5;
-constexpr double same_size_bins = 1;
+// A far jump cuts a chirp in two and leaves the next windows off theirs, so that the search can
+// lose the true path. With no parity to spare, about one such block in 300 is then wrong.
+constexpr double far_jump_doubt = 0.003;
+constexpr double far_jump_share = 1.0 / 32; // of the values
 
-/// Later blocks confirm where the offset ends up, so only the last jump in a block is free.
-///
-/// A far jump of a new size casts doubt on any jump before it, however small, and so counts twice.
-/// Such a pair is what is left of a single jump whose true path the search has lost, when the
-/// blocks between them pass their parity by chance.
-bool has_unchecked_block(const std::vector<peak_paths::step>& steps, const frame_format& format)
+/// The chance of a wrong block for want of parity. Later blocks confirm where the offset ends up,
+/// so only the last jump in a block is free.
+double spent_parity_doubt(const std::vector<peak_paths::step>& steps, const frame_format& format)
 {
+    double doubt = 0;
     int jumps = 0, parity = 0;
-    bool has_jumped = false;
-    double last_size = 0;
+    bool far = false;
     for (auto each = steps.begin() + 1; each != steps.end(); ++each) {
-        const double size = each->offset - each[-1].offset - each[-1].slope;
-        if (std::abs(size) > least_jump_bins) {
-            const bool is_new = std::abs(size - std::exchange(last_size, size)) > same_size_bins;
-            jumps += has_jumped && is_new && std::abs(size) > far_jump_bins ? 2 : 1;
-        }
-        has_jumped = has_jumped || (each->jumped && parity > 0);
+        const double size = std::abs(each->offset - each[-1].offset - each[-1].slope);
+        jumps += size > least_jump_bins;
+        far = far || size > far_jump_share * format.chips();
         if (!each->ends_block)
             continue;
         if (parity > 0 && jumps > parity)
-            return true;
+            return unchecked_block_doubt;
+        if (far && jumps == parity)
+            doubt = far_jump_doubt;
         jumps = 0;
+        far = false;
         parity = format.cr;
     }
-    return false;
+    return doubt;
 }
 
 bool read_payload(const std::vector<peak_paths::step>& steps, const frame_format& format,
@@ -82,8 +79,9 @@ path_choice choose_path(const peak_paths& search, const frame_format& format, in
     for (const auto& [payload, each] : passing)
         if (const double doubt = std::max(1 - each.share / all, 0.0); doubt < best.doubt)
             best = {each.first, doubt};
-    if (!format.crc && has_unchecked_block(search.steps_of(search.paths()[best.index]), format))
-        best.doubt = std::max(best.doubt, unchecked_block_doubt);
+    if (!format.crc)
+        best.doubt = std::max(
+            best.doubt, spent_parity_doubt(search.steps_of(search.paths()[best.index]), format));
     return best;
 }
 

@@ -65,7 +65,7 @@ void peak_paths::offer(const path& from, const free_peak& peak, int value, doubl
         if (jumped ? from.likelihood + prior + likeliest_jump < d_bar
                    : std::abs(error) > from.offset.reach())
             continue;
-        branch next{from, {value, jumped}};
+        branch next{from, {value}, jumped};
         next.likelihood += prior + (jumped ? next.offset.jump(error, peak)
                                            : next.offset.stay(error, peak, d_steadiness));
         keep(next);
@@ -75,7 +75,7 @@ void peak_paths::offer(const path& from, const free_peak& peak, int value, doubl
 void peak_paths::offer_erased(const path& from, const free_peak& peak)
 {
     const double chance = erasure_chance(peak, d_chips);
-    branch next{from, {erased}};
+    branch next{from, {erased}, false};
     next.offset.miss();
     next.likelihood += std::log(chance / (1 - chance) / d_chips);
     keep(next);
@@ -187,7 +187,7 @@ void peak_paths::advance(const free_peak& peak, double steadiness, bool data,
 
     // Paths with the same values are one, but for whether they have just jumped.
     const auto key = [](const branch* b) {
-        return std::make_tuple(b->values, b->taken.jumped, b->offset.jumps() == 0);
+        return std::make_tuple(b->values, b->jumped, b->offset.jumps() == 0);
     };
     std::sort(kept.begin(), kept.end(), [&](const branch* a, const branch* b) {
         return key(a) != key(b) ? key(a) < key(b) : a->likelihood > b->likelihood;

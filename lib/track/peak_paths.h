@@ -18,7 +18,6 @@ public:
     /// What a path makes of one chirp.
     struct step {
         int value; ///< or `erased`, if its peak is not the chirp's
-        bool jumped = false;
         double offset = 0;
         double slope = 0;
         block_words block{}; ///< if the chirp ends one
@@ -61,6 +60,7 @@ public:
 private:
     struct branch : path {
         step taken;
+        bool jumped;
     };
 
     double error_of(const path& from, const free_peak& peak, int value) const;

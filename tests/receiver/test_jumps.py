@@ -47,7 +47,8 @@ def test_the_stages_follow_steps_too():
     ("loss", "seed", "hard"),
     [
         ("lost-samples", 1, {27, 71, 185, 408, 518, 746, 1373, 2309, 2699}),
-        ("lost-in-data", 2, {1769}),  # It fits as a slip of half a bin, and then a far jump.
+        ("lost-in-data", 1, {3900, 4216}),  # a far jump, and half a chip
+        ("lost-in-data", 2, {1769}),
     ],
 )
 def test_a_peak_that_lost_samples_have_pulled_gives_no_wrong_payload_without_a_crc(

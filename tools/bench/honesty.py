@@ -37,7 +37,7 @@ WRONG_PAYLOAD_CASES = [
     Case("sf7-zenith", "lost-samples", -8.8, 30),
     Case("sf7-zenith", "lost-late", -3.8, 30),
     Case("sf7-zenith", "much-lost-late", -3.8, 200),
-    Case("sf7-zenith", "no-crc+lost-samples", -3.8, 30),
+    Case("sf7-zenith", "no-crc+lost-samples", -3.8, 100),
     Case("sf7-zenith", "no-crc+lost-in-data", -3.8, 100),
 ]
 
