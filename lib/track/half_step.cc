@@ -10,7 +10,6 @@ namespace {
 constexpr double half_step = 0.5;
 // About one in 300 such jumps makes a wrong block that passes a single parity symbol.
 constexpr double wrong_share = 0.003;
-constexpr double max_log_odds = 100;
 
 /// The log likelihood that a chirp lies half a step to either side of the track, over that it lies
 /// on it. `pull` is its sum weighted for the delay or the frequency, with the variance 1/12.

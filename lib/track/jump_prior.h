@@ -10,5 +10,7 @@ inline constexpr double jump_chance = 0.002; ///< at any one chirp
 inline constexpr double one_step_chance = 0.08;
 /// The share of jumps that are too small to change a value.
 inline constexpr double harmless_chance = 0.3;
+/// The log of the odds of a jump is cut off here, which keeps them finite.
+inline constexpr double max_log_odds = 100;
 
 } // namespace gr::lora_dts

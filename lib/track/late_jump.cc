@@ -9,7 +9,6 @@
 namespace gr::lora_dts {
 namespace {
 
-constexpr double max_log_odds = 100;
 // A jump by whole bins can turn all later phases alike, and about this share leave them as they
 // were. That matters only with no CRC.
 constexpr double unseen_share = 0.01;
